@@ -1,0 +1,38 @@
+const shared = {
+  testEnvironment: 'node',
+  extensionsToTreatAsEsm: ['.ts', '.tsx'],
+  moduleNameMapper: {
+    '^postern$': '<rootDir>/src/index.ts',
+    '^postern/(.+)$': '<rootDir>/src/$1/index.ts',
+  },
+  resolver: '<rootDir>/test/support/resolver.cjs',
+  roots: ['<rootDir>/test', '<rootDir>/examples'],
+  modulePathIgnorePatterns: ['<rootDir>/examples/[^/]+/dist/'],
+  transform: {
+    '\\.tsx?$': [
+      '@swc/jest',
+      {
+        jsc: {
+          target: 'es2023',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true, react: { runtime: 'automatic' } },
+        },
+      },
+    ],
+  },
+};
+
+const suites = {
+  unit: {
+    testMatch: ['**/*.test.ts?(x)'],
+    testPathIgnorePatterns: ['/node_modules/', '\\.(services|browser)\\.test\\.'],
+  },
+  services: { testMatch: ['**/*.services.test.ts'] },
+  browser: { testMatch: ['**/*.browser.test.ts'] },
+};
+
+export default {
+  testTimeout: 60_000,
+  workerIdleMemoryLimit: '1500MB',
+  projects: Object.entries(suites).map(([displayName, suite]) => ({ displayName, ...shared, ...suite })),
+};
