@@ -7,7 +7,7 @@ import type { Route, RouteDeclaration } from './routing/route.js';
 /** A provider that extends this is built at boot and takes part in every route or request. Define only the hooks you need. */
 export abstract class HttpPlugin {
   /** Replaces one declared route by any number, before it is compiled. */
-  declare?(declaration: RouteDeclaration): RouteDeclaration[];
+  expand?(declaration: RouteDeclaration): RouteDeclaration[];
 
   /** Adds to a route, or checks it, after its own decorators have. */
   route?(route: Route): MaybePromise<void>;

@@ -65,7 +65,7 @@ export class RouteCompiler {
 
   #declarations(controller: Class): RouteDeclaration[] {
     return this.plugins.reduce(
-      (all, plugin) => all.flatMap((declaration) => plugin.declare?.(declaration) ?? declaration),
+      (all, plugin) => all.flatMap((declaration) => plugin.expand?.(declaration) ?? declaration),
       declaredRoutes(controller, this.options.prefix ?? ''),
     );
   }
