@@ -1,0 +1,11 @@
+export type { Component, Layout, PageProps, RenderOptions, SharedProps } from './component.js';
+export { h, type Attributes, type ViewElement, type ViewNode } from './element.js';
+export { html } from './engines/html.js';
+export { react } from './engines/react.js';
+export { vue, type VueOptions } from './engines/vue.js';
+export { FakeViews } from './fake-views.js';
+export type { Page, Renderer, ViewEngine } from './view-engine.js';
+export { view, type ViewOptions } from './view.js';
+export type { ViewsOptions } from './views-options.js';
+export { Views, sharedProps } from './views.js';
+export { ViewsModule } from './views.module.js';
