@@ -1,1 +1,17 @@
-export {};
+export { LockedOut, LoggedIn, LoggedOut, LoginAttempted, LoginFailed } from './auth-events.js';
+export type { AuthOptions } from './auth-options.js';
+export { Auth } from './auth.js';
+export { AuthModule } from './auth.module.js';
+export type { AttemptOptions, GuardView } from './guard-view.js';
+export type { GuardDriver, GuardFactory, GuardSetup, Identity, LoginOptions, Refusal } from './guards/guard-driver.js';
+export { jwtGuard } from './guards/jwt/jwt-guard.js';
+export type { IssuedTokens, JwtGuardOptions } from './guards/jwt/jwt-options.js';
+export { passportGuard, type PassportGuardOptions } from './guards/passport/passport-guard.js';
+export type { Credentials } from './passwords/credentials.js';
+export { Hasher } from './passwords/hasher.js';
+export { SecondFactor, type PendingLogin } from './passwords/second-factor.js';
+export { CurrentUser } from './routes/current-user.decorator.js';
+export { Guard, Guest, Public } from './routes/guard.decorator.js';
+export { TokenCan } from './routes/token-can.decorator.js';
+export type { Login } from './users/revocations.js';
+export type { UserConditions, UserId, UserProvider, UserSource } from './users/user-provider.js';

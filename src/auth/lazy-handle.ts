@@ -1,0 +1,10 @@
+import type { Handle } from '../core/injection/provider.js';
+import type { MaybePromise } from '../core/maybe-promise.js';
+import { once } from '../core/once.js';
+
+/** Builds a value on first use, and is synchronous from then on. A failed build is tried again. */
+export function lazyHandle<T extends object>(build: () => MaybePromise<T>): Handle<T> {
+  let value: T | undefined;
+  const load = once(async () => (value = await build()));
+  return { get: () => value ?? load() };
+}
