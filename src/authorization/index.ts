@@ -1,1 +1,13 @@
-export {};
+export { AuthorizationModule, type AuthorizationOptions } from './authorization.module.js';
+export { allOf, anyOf, not, type Condition } from './conditions/condition.js';
+export { where, type Fields } from './conditions/where.js';
+export { allow, deny, denyAsNotFound, denyWithStatus, type Decision } from './decision.js';
+export { AccessDecided, type DecisionStep, type Explanation } from './explanation.js';
+export type { FieldList } from './fields/field-rule.js';
+export { Gate, type GateOptions } from './gate.js';
+export { PERMISSION_SOURCE, type PermissionSource } from './permission-source.js';
+export { AllowGuest, Policy } from './policies/policy.decorator.js';
+export { AuthorizeResource, Can, CanAll, CanAny, type CanOptions } from './routes/can.decorator.js';
+export { can, canAll, canAny } from './routes/can.middleware.js';
+export type { UserGate } from './user-gate.js';
+export { WithAbilities, type HasAbilities } from './with-abilities.js';
