@@ -1,14 +1,13 @@
-import { createReadStream } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 
 /** A file from a multipart form. Its content can be read until the request ends. */
 export class Upload {
-  readonly #path: string;
+  readonly #open: () => Readable;
 
   /** @internal */
   constructor(
-    path: string,
+    open: () => Readable,
     /** The client's name for it, made safe: no folders or control characters, and an extension that fits the content. */
     readonly name: string,
     /** The media type, judged by content. */
@@ -18,15 +17,15 @@ export class Upload {
     /** In bytes. */
     readonly size: number,
   ) {
-    this.#path = path;
+    this.#open = open;
   }
 
   /** A new stream of the content on each call. */
   stream(): Readable {
-    return createReadStream(this.#path);
+    return this.#open();
   }
 
   buffer(): Promise<Buffer> {
-    return readFile(this.#path);
+    return buffer(this.#open());
   }
 }
