@@ -69,6 +69,14 @@ export class AuthState {
     return this;
   }
 
+  /** A guard that was asked before its route's middleware ran could not see its session, and gets another look. */
+  forgetBlindAnswers(): void {
+    if (this.#outcomes.size === 0) return;
+    for (const [name, outcome] of this.#outcomes) {
+      if (outcome === null && this.registry.get(name).mount) this.#outcomes.delete(name);
+    }
+  }
+
   /** Tries each guard in turn, and makes the first user found the context's. */
   resolve(guards = this.guards, index = 0): MaybePromise<object | null> {
     const { context } = this;

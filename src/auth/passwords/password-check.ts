@@ -4,6 +4,7 @@ import { Inject, Injectable } from '../../core/injection/decorators.js';
 import { Logger } from '../../core/logging/logger.js';
 import type { MaybePromise } from '../../core/maybe-promise.js';
 import { Discovery, type DiscoveredProvider } from '../../core/modules/discovery.js';
+import { PosternError } from '../../core/postern-error.js';
 import { HttpException } from '../../http/errors/http-exception.js';
 import { RequestContext } from '../../http/request-context.js';
 import { LockedOut, LoginAttempted, LoginFailed } from '../auth-events.js';
@@ -36,9 +37,18 @@ export class PasswordCheck {
     discovery: Discovery,
   ) {
     this.#throttle = throttle === false ? undefined : new LoginThrottle(throttle, registry.state);
+    let booted = false;
     discovery.watch((provider) => {
-      if (provider.type.prototype instanceof SecondFactor) this.#secondFactors.push(provider);
+      if (!(provider.type.prototype instanceof SecondFactor)) return;
+      if (booted) {
+        throw new PosternError(
+          'E_INVALID_LAZY_MODULE',
+          `${provider.type.name} takes part in every login, so it cannot wait in a lazy module. Provide it in the root module.`,
+        );
+      }
+      this.#secondFactors.push(provider);
     });
+    booted = true;
   }
 
   async run(

@@ -10,7 +10,7 @@ export interface PendingLogin {
   readonly login: Login;
 }
 
-/** A provider that extends this is asked by every `attempt` and `once`, on every guard. */
+/** A class that extends this, listed in a module's `providers`, is asked by every `attempt` and `once`, on every guard. */
 export abstract class SecondFactor {
   /** Throws to stop the login. Once the user has passed the challenge, finish with `auth.login(user)`. */
   abstract demand(pending: PendingLogin): MaybePromise<void>;

@@ -23,6 +23,7 @@ async function turnAway(state: AuthState, context: RequestContext): Promise<Repl
 export function accessStep(registry: GuardRegistry, guards: readonly string[], audience: Audience): Step {
   return (context) => {
     const state = AuthState.of(context, registry).use(guards);
+    state.forgetBlindAnswers();
     return andThen(state.resolve(), (user): MaybePromise<Reply | undefined> => {
       if (user) return audience === 'guests' ? turnAway(state, context) : undefined;
       if (audience === 'users') throw state.unauthenticated();
