@@ -54,6 +54,8 @@ export interface GuardDriver {
   readonly securityScheme?: SecurityScheme;
   /** Runs before the guard in `auth.middleware()` and `auth.guest()`, where there is no route to `mount` on. */
   readonly link?: Link;
+  /** Runs there once the request has been admitted. */
+  readonly after?: Link;
 
   /** Runs at most once a request. For a socket's handshake, `context` is no `RequestContext`. Throwing refuses it. */
   identify(request: IncomingMessage, context: Context): MaybePromise<Identity | Refusal | null>;

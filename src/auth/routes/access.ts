@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import { andThen, type MaybePromise } from '../../core/maybe-promise.js';
 import { ForbiddenException } from '../../http/errors/http-exception.js';
-import { compose, stepLink, type Step } from '../../http/pipeline/chain.js';
+import { compose, stepLink, type Link, type Step } from '../../http/pipeline/chain.js';
 import { asMiddleware } from '../../http/pipeline/middleware.js';
 import type { RequestContext } from '../../http/request-context.js';
 import type { Reply } from '../../http/responses/reply.js';
@@ -48,7 +48,8 @@ export function accessMiddleware(registry: GuardRegistry, named: string[], audie
       throw error;
     }
   });
-  return asMiddleware({
-    link: (next) => compose([...new Set(guards.flatMap((name) => registry.get(name).link ?? [])), access], next),
-  });
+  const links = (hook: 'link' | 'after'): Link[] => [
+    ...new Set(guards.flatMap((name) => registry.get(name)[hook] ?? [])),
+  ];
+  return asMiddleware({ link: (next) => compose([...links('link'), access, ...links('after')], next) });
 }
