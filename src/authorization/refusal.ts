@@ -32,7 +32,7 @@ export function refusal(
   details?: unknown,
 ): HttpException {
   host.refused(user, about);
-  if (status === 401) return new UnauthorizedException(message, { code, about });
+  if (status === 401) return new UnauthorizedException(message, { code: code ?? 'E_UNAUTHENTICATED', about });
   if (status === 403) return new ForbiddenException(message ?? 'You may not do this.', { code, about, details });
   if (status !== 404) return new HttpException(status, message, { code, about });
   // The ability is left out, since a formatter that showed it would tell a hidden record from a missing one.

@@ -131,7 +131,7 @@ export class UserGate {
       ? (input as string[])
       : Object.entries(input).flatMap(([name, value]) => (value === undefined ? [] : name));
     const fields = names.map((name) => ({ name, property: name }));
-    await refuseWrites(this.rules, await this.#who(), subject, fields);
+    await refuseWrites(this.rules, await this.#who(), subject, () => fields);
   }
 
   /** @internal */

@@ -61,11 +61,13 @@ export function refuseWrites(
   rules: Rulebook,
   user: object | null,
   subject: unknown,
-  written: readonly WrittenField[],
+  written: (rule: FieldRule) => readonly WrittenField[],
   ability?: string,
 ): MaybePromise<void> {
   return andThen(fieldRule(rules, 'writableFields', user, subject), (rule) => {
-    const fields = [...new Set(written.filter(({ property }) => !rule.permits(property)).map(({ name }) => name))];
+    if (rule === ALL) return;
+    const forbidden = written(rule).filter(({ property }) => !rule.permits(property));
+    const fields = [...new Set(forbidden.map(({ name }) => name))];
     if (fields.length === 0) return;
     const denial = deny(`You may not write ${fields.join(', ')}.`, user ? 'E_FORBIDDEN_FIELDS' : undefined);
     throw refusal(rules, user, denial, { entity: classOf(subject)?.name, ability, fields }, { fields });

@@ -1,41 +1,28 @@
 import { andThen, type MaybePromise } from '../../core/maybe-promise.js';
-import type { Route, RouteFacts } from '../../http/routing/route.js';
+import type { RequestContext } from '../../http/request-context.js';
+import type { Route } from '../../http/routing/route.js';
+import type { Inquiry } from '../inquiry.js';
 import { WRITES } from '../routes/access-rule.js';
 import { accessOf } from '../routes/route-access.js';
-import { classOf } from '../policies/policy-registry.js';
 import type { Rulebook } from '../rulebook.js';
-import { refuseWrites, type WrittenField } from './field-rule.js';
+import { refuseWrites, type FieldRule, type WrittenField } from './field-rule.js';
+import { writtenFields } from './written-fields.js';
 
-type Input = RouteFacts['inputs'][number] & { properties?: ReadonlyMap<string, string> };
-
-/** What a form sends about itself rather than about the record. */
-const FORM_FIELDS = ['_csrf', '_token', '_method'];
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null;
-}
-
-function fieldsIn(body: unknown, inputs: readonly Input[]): WrittenField[] {
-  if (Array.isArray(body)) return body.flatMap((item) => fieldsIn(item, inputs));
-  if (!isObject(body)) return [];
-  return Object.keys(body).flatMap((name) => {
-    const confirms = name.endsWith('_confirmation') && Object.hasOwn(body, name.slice(0, -'_confirmation'.length));
-    if (confirms || FORM_FIELDS.includes(name)) return [];
-    const renamed = inputs.flatMap(({ properties }) => properties?.get(name) ?? []);
-    return (renamed.length > 0 ? renamed : [name]).map((property) => ({ name, property }));
-  });
-}
-
+/** Holds the body to `writableFields`. Added last to its phase, it runs after a form is parsed and before any rule. */
 export function addWriteCheck(route: Route, rules: Rulebook): void {
   if (!accessOf(route).rules.some((rule) => rule.some(({ writes }) => writes))) return;
-  route.addStep('validation', (context) => {
-    let checked: MaybePromise<void> = undefined;
-    for (const { inquiry } of context.get(WRITES) ?? []) {
-      const [subject] = inquiry.args;
-      if (!rules.policies.find(classOf(subject))?.methods.has('writableFields')) continue;
-      const written = fieldsIn(context.request.body, route.facts.inputs);
-      checked = andThen(checked, () => refuseWrites(rules, inquiry.user, subject, written, inquiry.ability));
-    }
-    return checked;
-  });
+  const inputs = route.facts.inputs.filter(({ source }) => source === 'body');
+
+  const check = ({ user, ability, args: [subject] }: Inquiry, { request }: RequestContext): MaybePromise<void> => {
+    const record = typeof subject === 'object' && subject !== null ? subject : {};
+    const written = (rule: FieldRule): WrittenField[] =>
+      writtenFields(request, inputs, (name) => rule.names.includes(name) || Object.hasOwn(record, name));
+    return refuseWrites(rules, user, subject, written, ability);
+  };
+  route.addStep('validation', (context) =>
+    (context.get(WRITES) ?? []).reduce<MaybePromise<void>>(
+      (earlier, { inquiry }) => andThen(earlier, () => check(inquiry, context)),
+      undefined,
+    ),
+  );
 }

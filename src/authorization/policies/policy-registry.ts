@@ -69,7 +69,7 @@ export class PolicyRegistry {
     for (const name of new Set([named.name, type.name]))
       this.#providers.set(name, [...(this.#providers.get(name) ?? []), provider]);
     this.#changed();
-    const entity = declaredEntity(type) ?? declaredEntity(named);
+    const entity = declaredEntity(type) ?? declaredEntity(named as AbstractClass);
     if (!entity) return;
     const rival = this.#declared.get(entity)?.type;
     if (rival && rival !== type) throw ambiguous(entity, rival, type);
