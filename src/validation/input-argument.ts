@@ -55,7 +55,7 @@ export async function argumentReader(route: Route, argument: InputArgument): Pro
     const whole = input.read(context);
     const run = new Run(options, input.isText(context), tolerated);
     let value = name === undefined ? whole : isRecord(whole) ? valueAt(whole, name) : undefined;
-    if (value === undefined && name === undefined && shape.kind === 'class') value = {};
+    if (value === undefined && shape.kind === 'class' && (name === undefined || source !== 'body')) value = {};
     if (value === undefined || (takesFiles && value === '')) {
       if (!required) return undefined;
       run.failRequired(slot, slot.key);

@@ -58,7 +58,7 @@ const OPTIONAL = /^(isOptional|partial|requiredIf|prohibitedUnless|isEmpty)$/;
 const plans = new WeakMap<Class, Plan>();
 
 export function hasRules(type: Class): boolean {
-  return plans.has(type) || declaredRules(type).size > 0;
+  return declaredRules(type).size > 0;
 }
 
 /** The keys that may repeat a `@Confirmed()` field. */
@@ -75,6 +75,7 @@ function compileField(type: Class, property: string, rules: Rule[], transformati
   // A value class, such as a decimal, is for its @Transform to build.
   if (transform && shape.kind === 'class' && !shape.variants && !hasRules(shape.type)) shape = ANY;
   const transformsLast = transform !== undefined && isScalarType(transformation.type);
+  if (transformsLast && shape.kind === 'integer') shape = { kind: 'number' };
   const proved = ({ name, each }: Rule): boolean =>
     !transformsLast && PROVED[(each && shape.kind === 'array' ? shape.items : shape).kind]?.includes(name) === true;
   return {
