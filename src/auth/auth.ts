@@ -24,6 +24,7 @@ export interface LogoutEverywhereOptions {
 /** Who the request's user is, and signing in and out. Its own methods act on the current guard. */
 @Injectable()
 export class Auth extends GuardView {
+  /** @internal */
   constructor(kernel: Kernel, registry: GuardRegistry, passwords: PasswordCheck, events: EventBus) {
     super({ kernel, registry, passwords, events });
   }

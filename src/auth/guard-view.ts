@@ -11,12 +11,14 @@ import { unsupported, type GuardRegistry } from './guards/guard-registry.js';
 import type { IssuedTokens } from './guards/jwt/jwt-options.js';
 import type { Credentials } from './passwords/credentials.js';
 import type { CredentialOptions, PasswordCheck } from './passwords/password-check.js';
+import { beginLogin } from './users/begin-login.js';
 import type { Login } from './users/revocations.js';
 import type { UserId } from './users/user-provider.js';
 import { isUserId } from './users/users.js';
 
 export interface AttemptOptions extends LoginOptions, CredentialOptions {}
 
+/** @internal */
 export interface AuthParts {
   kernel: Kernel;
   registry: GuardRegistry;
@@ -120,12 +122,8 @@ export class GuardView {
   login<T extends object = IssuedTokens>(user: object, options: LoginOptions = {}): Promise<T> {
     return this.withState(async (state) => {
       const guard = this.#guard(state);
-      return this.#signIn<T>(
-        state,
-        guard,
-        { user, login: await this.parts.registry.usersOf(guard).begin(user) },
-        options,
-      );
+      const login = await beginLogin(this.parts.registry.usersOf(guard), user);
+      return this.#signIn<T>(state, guard, { user, login }, options);
     });
   }
 

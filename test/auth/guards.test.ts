@@ -55,6 +55,10 @@ class Areas {
     return { id };
   }
 
+  @Get('unnamed')
+  @Guard()
+  unnamed() {}
+
   @Get('either')
   @Guard('api', 'web')
   either(@Ctx() { guard }: RequestContext, @CurrentUser('id') id: unknown) {
@@ -95,6 +99,7 @@ describe('route decorators', () => {
       .get('/areas/class')
       .set('X-Web', 'w')
       .expect({ guard: 'web', id: 'w', guards: ['web'], public: false });
+    await http.get('/areas/unnamed').set('X-Web', 'w').expect(200);
     await http.get('/areas/admin').set('X-Web', 'w').expect(401);
     await http.get('/areas/admin').set('X-Admin', 'a').expect({ id: 'a' });
   });
@@ -183,7 +188,7 @@ describe('route decorators', () => {
       { auth: { guards: { ...guards, web } }, controllers: [Areas] },
       { http: { middleware: [early] } },
     );
-    expect(mounted.sort()).toEqual(['byClass', 'denied', 'either', 'guest', 'open']);
+    expect(mounted.sort()).toEqual(['byClass', 'denied', 'either', 'guest', 'open', 'unnamed']);
     await http.get('/areas/either').expect({ guard: 'web', id: 's' });
   });
 

@@ -86,7 +86,10 @@ describe('revocation', () => {
     await after.me(token).expect(401);
   });
 
-  it('does not let a login that was ended a moment ago keep itself', async () => {
+  it.each([
+    ['keep itself', (auth: Auth) => auth.logoutEverywhere(undefined, { keepCurrent: true }), 201],
+    ['start another', async (auth: Auth) => auth.login(await auth.authenticate()), 401],
+  ])('does not let a login that was ended a moment ago %s', async (_title, work, status) => {
     const [entered, go] = [latch(), latch()];
     @Controller()
     class Slow {
@@ -95,21 +98,36 @@ describe('revocation', () => {
       async run(auth: Auth) {
         entered.open();
         await go.opened;
-        await auth.logoutEverywhere(undefined, { keepCurrent: true });
-        return { signedIn: await auth.check() };
+        return work(auth);
       }
     }
     const { auth, members, http, me } = await serveAuth({ controllers: [Slow] });
     const { access_token: token } = await auth.login(members.ada);
-    const slow = http
-      .post('/slow')
-      .set(bearer(token))
-      .then((response) => response.status);
+    const slow = Promise.resolve(http.post('/slow').set(bearer(token)));
     await entered.opened;
     await auth.logoutEverywhere(members.ada);
     go.open();
-    expect(await slow).toBe(201);
+    expect((await slow).status).toBe(status);
     await me(token).expect(401);
+  });
+
+  it('lets a request log out everywhere and then sign in afresh', async () => {
+    @Controller()
+    class Renew {
+      @Post('renew')
+      @Guard()
+      async run(auth: Auth) {
+        const user = await auth.authenticate();
+        await auth.logoutEverywhere();
+        return { between: await auth.check(), ...(await auth.login(user)) };
+      }
+    }
+    const { auth, members, http, me } = await serveAuth({ controllers: [Renew] });
+    const { access_token: old } = await auth.login(members.ada);
+    const { body } = await http.post('/renew').set(bearer(old)).expect(201);
+    expect(body.between).toBe(false);
+    await me(old).expect(401);
+    await me(body.access_token).expect(200);
   });
 
   it("tells the user's other guards, and no guard of other users", async () => {

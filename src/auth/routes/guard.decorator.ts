@@ -11,8 +11,8 @@ export interface GuardOptions {
 }
 
 interface Rule {
-  /** Empty for the default guard, and undefined to keep those named further out. */
-  guards: string[] | undefined;
+  /** Empty to keep those named further out. */
+  guards: string[];
   audience: Audience;
   /** The class or method that the decorator stands on. */
   target: object;
@@ -37,8 +37,8 @@ export function accessOf(route: Route): RouteAccess | undefined {
   if (!nearest) return undefined;
   const beside = (rule: Rule): Rule[] =>
     rules.filter(({ target, member }) => target === rule.target && member === rule.member);
-  const naming = rules.findLast(({ guards }) => guards);
-  if (naming && beside(naming).filter(({ guards }) => guards).length > 1)
+  const naming = rules.findLast(({ guards }) => guards.length > 0);
+  if (naming && beside(naming).filter(({ guards }) => guards.length > 0).length > 1)
     throw conflict(route, "two decorators that name guards in one place. Name them in one: @Guard('api', 'web').");
   const opened = new Set(beside(nearest).flatMap(({ audience }) => (audience === 'users' ? [] : audience)));
   if (opened.size > 1) throw conflict(route, 'both @Guest() and @Public() or an optional guard. Remove one.');
@@ -65,7 +65,7 @@ async function protect(route: Route): Promise<void> {
 
 const protectOnce = createRouteDecorator((route) => route.shared(RULE, () => protect(route)));
 
-function rule(guards: string[] | undefined, audience: Audience): RouteDecorator {
+function rule(guards: string[], audience: Audience): RouteDecorator {
   return (target: object, member?: string | symbol): void => {
     for (const decorate of [annotate(RULE, { guards, audience, target, member } satisfies Rule), protectOnce])
       decorate(target, member as string, {});
@@ -73,8 +73,8 @@ function rule(guards: string[] | undefined, audience: Audience): RouteDecorator 
 }
 
 /**
- * Demands a user, from the first of the named guards that finds one; with no name, from the default guard.
- * On a method it replaces the controller's `@Guard` or `@Public`.
+ * Demands a user, from the first of the named guards that finds one; with no name, from the controller's
+ * guards or the default one. On a method it replaces the controller's `@Guard` or `@Public`.
  */
 export function Guard(...guards: string[] | [...string[], GuardOptions]): RouteDecorator {
   const last = guards.at(-1);
@@ -85,10 +85,10 @@ export function Guard(...guards: string[] | [...string[], GuardOptions]): RouteD
 
 /** Opens a route to guests. Valid credentials still identify the user, by the route's guards or the default one. */
 export function Public(): RouteDecorator {
-  return rule(undefined, 'anyone');
+  return rule([], 'anyone');
 }
 
 /** Admits guests alone, as judged by the named guards, else the controller's, else the default one. */
 export function Guest(...guards: string[]): RouteDecorator {
-  return rule(guards.length > 0 ? guards : undefined, 'guests');
+  return rule(guards, 'guests');
 }
