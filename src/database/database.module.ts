@@ -1,0 +1,32 @@
+import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
+import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { DEFAULT_STATE_DRIVER } from '../core/state/state.module.js';
+import { RECORD_SOURCE } from '../http/binding/record-source.js';
+import { DATABASE_OPTIONS, type DatabaseOptions } from './database-options.js';
+import { DatabasePlugin } from './database-plugin.js';
+import { Database } from './database.js';
+import { Migrator } from './migrations/migrator.js';
+import { Seeders } from './seeding/seeder.js';
+import { databaseState } from './state/database-state.js';
+
+/** Provides the database to every module. It opens no connection until one is needed. */
+@Module({
+  providers: [
+    Database,
+    DatabasePlugin,
+    Migrator,
+    Seeders,
+    { provide: RECORD_SOURCE, useExisting: Database },
+    { provide: DEFAULT_STATE_DRIVER, useFactory: () => databaseState() },
+  ],
+  exports: [Database, Migrator, Seeders, RECORD_SOURCE, DEFAULT_STATE_DRIVER],
+})
+export class DatabaseModule {
+  static forRoot(options: DatabaseOptions): DynamicModule {
+    return configure(DatabaseModule, DATABASE_OPTIONS, options);
+  }
+
+  static forRootAsync(options: AsyncOptions<DatabaseOptions>): DynamicModule {
+    return configureAsync(DatabaseModule, DATABASE_OPTIONS, options);
+  }
+}

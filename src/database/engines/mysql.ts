@@ -1,0 +1,65 @@
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import type { DriverError } from '../errors/driver-error.js';
+import { keepBigIntegers } from './big-integers.js';
+import type { Isolation } from './engine.js';
+import { ServerEngine } from './server.js';
+
+type Options = Extract<DataSourceOptions, { type: 'mysql' | 'mariadb' }>;
+
+const SERVER_SHUTDOWN = 1053;
+const CONNECTION_KILLED = 1927;
+const DEADLOCK = 1213;
+const RECORD_CHANGED = 1020;
+
+export function mysqlOptions(options: Options, timeout: number): Options {
+  // A DATE has no zone, and would move by a day on its way through a Date.
+  return { connectTimeout: timeout, timezone: 'Z', dateStrings: ['DATE'], ...options };
+}
+
+export class MysqlEngine extends ServerEngine {
+  readonly dialect = 'mysql';
+  protected readonly greeting: string | undefined;
+
+  constructor(source: DataSource, timeout: number) {
+    super(source, timeout);
+    const { type, timezone } = source.options as Options;
+    this.greeting = timezone === 'Z' ? "SET time_zone = '+00:00'" : undefined;
+    keepBigIntegers(source.driver, (result, index) => {
+      const first = (result as { insertId?: number | string } | undefined)?.insertId;
+      return first ? BigInt(first) + BigInt(index) : undefined;
+    });
+    // The driver learns these on connecting, which is after the first query has been written.
+    source.driver.cteCapabilities.enabled = true;
+    if (type === 'mariadb')
+      Object.assign(source.driver, { _isReturningSqlSupported: { insert: true, delete: true, update: false } });
+  }
+
+  begin(isolation: Isolation | undefined): string[] {
+    return [...(isolation ? [`SET TRANSACTION ISOLATION LEVEL ${isolation}`] : []), 'START TRANSACTION'];
+  }
+
+  /** A `mysql://` address may lead to MariaDB, whose shared locks and catalogue differ. */
+  protected override async connected(): Promise<void> {
+    const runner = this.createRunner();
+    const [row] = (await runner.query('SELECT VERSION() AS version').finally(() => runner.release())) as {
+      version: string;
+    }[];
+    if (/mariadb/i.test(row!.version)) Object.assign(this.source.options, { type: 'mariadb' });
+  }
+
+  protected isDisconnection({ fatal, errno, code = '' }: DriverError): boolean {
+    return (
+      fatal === true || errno === SERVER_SHUTDOWN || errno === CONNECTION_KILLED || /^(E[A-Z]+$|PROTOCOL_)/.test(code)
+    );
+  }
+
+  protected override endsTransaction({ errno }: DriverError): boolean {
+    return errno === DEADLOCK || errno === RECORD_CHANGED;
+  }
+
+  protected destroy(native: unknown): void {
+    const connection = native as { destroy(): void; stream: { destroy(): void } };
+    connection.destroy();
+    connection.stream.destroy();
+  }
+}

@@ -1,0 +1,53 @@
+import type { Database as Native, Statement } from 'better-sqlite3';
+import type { Row } from './engine.js';
+
+const CACHE_SIZE = 500;
+const LARGEST = BigInt(Number.MAX_SAFE_INTEGER);
+
+function exact(value: bigint): number | string {
+  return value > LARGEST || value < -LARGEST ? String(value) : Number(value);
+}
+
+/** A prepared statement whose integers are numbers, or strings where a number would lose digits. */
+export class ExactStatement {
+  readonly reader: boolean;
+  readonly readonly: boolean;
+
+  constructor(private readonly statement: Statement) {
+    this.reader = statement.reader;
+    this.readonly = statement.readonly;
+    statement.safeIntegers();
+  }
+
+  all(...parameters: unknown[]): Row[] {
+    const rows = this.statement.all(parameters) as Row[];
+    for (const row of rows) {
+      for (const name in row) {
+        const value = row[name];
+        if (typeof value === 'bigint') row[name] = exact(value);
+      }
+    }
+    return rows;
+  }
+
+  run(...parameters: unknown[]): { changes: number; lastInsertRowid: number | string } {
+    const { changes, lastInsertRowid } = this.statement.run(parameters);
+    return { changes, lastInsertRowid: exact(lastInsertRowid as bigint) };
+  }
+}
+
+/** The prepared statements of one SQLite handle. */
+export class Statements {
+  readonly #cache = new Map<string, ExactStatement>();
+
+  constructor(readonly native: Native) {}
+
+  get(sql: string): ExactStatement {
+    let statement = this.#cache.get(sql);
+    if (!statement) {
+      if (this.#cache.size >= CACHE_SIZE) this.#cache.delete(this.#cache.keys().next().value!);
+      this.#cache.set(sql, (statement = new ExactStatement(this.native.prepare(sql))));
+    }
+    return statement;
+  }
+}

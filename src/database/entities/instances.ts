@@ -1,0 +1,79 @@
+import type { DataSource, EntityMetadata, EntityTarget, ObjectLiteral } from 'typeorm';
+
+type Embedded = EntityMetadata['embeddeds'][number];
+
+function isRecord(value: unknown): value is ObjectLiteral {
+  return typeof value === 'object' && value !== null && !(value instanceof Promise);
+}
+
+/** No constructor runs, since its defaults would overwrite the columns that a partial save leaves out. */
+function asInstance(value: ObjectLiteral, type: unknown): ObjectLiteral {
+  if (typeof type !== 'function' || value instanceof type) return value;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  const isPlain = (!prototype || !Object.getPrototypeOf(prototype)) && Object.isExtensible(value);
+  // TypeORM writes generated values into the object that it was given, so a plain one stays that object.
+  return Object.setPrototypeOf(isPlain ? value : { ...value }, type.prototype as object) as ObjectLiteral;
+}
+
+/** Turns what is about to be saved into entity instances, which policies and hidden columns are found by. */
+export class Instances {
+  /** What was passed, without its relations. */
+  readonly roots = new Map<ObjectLiteral, EntityMetadata>();
+  readonly all = new Map<ObjectLiteral, EntityMetadata>();
+  readonly #adopted = new Map<object, ObjectLiteral>();
+
+  constructor(private readonly source: DataSource) {}
+
+  adopt(given: unknown, target: EntityTarget<ObjectLiteral> | undefined): unknown {
+    return each(given, (value) => {
+      const type = target ?? (value.constructor as EntityTarget<ObjectLiteral>);
+      if (!this.source.hasMetadata(type)) return value;
+      const entity = this.#entity(value, this.source.getMetadata(type));
+      this.roots.set(entity, this.all.get(entity)!);
+      return entity;
+    });
+  }
+
+  #entity(value: ObjectLiteral, declared: EntityMetadata): ObjectLiteral {
+    const known = this.#adopted.get(value);
+    if (known) return known;
+    const metadata = declared.findInheritanceMetadata(value);
+    const entity = asInstance(value, metadata.target);
+    this.#adopted.set(value, entity);
+    this.all.set(entity, metadata);
+    this.#members(
+      entity,
+      metadata.embeddeds,
+      metadata.relations.filter((relation) => !relation.embeddedMetadata),
+    );
+    return entity;
+  }
+
+  #members(holder: ObjectLiteral, embeddeds: Embedded[], relations: EntityMetadata['relations']): void {
+    const replace = (name: string, adopt: (value: ObjectLiteral) => ObjectLiteral): void => {
+      const adopted = each(holder[name], adopt);
+      if (adopted !== holder[name]) holder[name] = adopted;
+    };
+    for (const embedded of embeddeds) {
+      replace(embedded.propertyName, (value) => {
+        const instance = asInstance(value, embedded.type);
+        this.#members(instance, embedded.embeddeds, embedded.relations);
+        return instance;
+      });
+    }
+    for (const { isLazy, propertyName, inverseEntityMetadata } of relations) {
+      // Reading a lazy relation would load it.
+      if (!isLazy)
+        replace(propertyName, (value) =>
+          value instanceof Date || ArrayBuffer.isView(value) ? value : this.#entity(value, inverseEntityMetadata),
+        );
+    }
+  }
+}
+
+/** Maps a record or a list of them, and keeps the list itself when nothing in it changes. */
+function each(given: unknown, adopt: (value: ObjectLiteral) => ObjectLiteral): unknown {
+  if (!Array.isArray(given)) return isRecord(given) ? adopt(given) : given;
+  const adopted = given.map((value: unknown) => (isRecord(value) ? adopt(value) : value));
+  return adopted.every((value, index) => value === given[index]) ? given : adopted;
+}

@@ -1,0 +1,5 @@
+import { storedStateContract } from './stored-state.contract.js';
+
+for (const kind of ['postgres', 'mariadb'] as const) {
+  storedStateContract(kind);
+}
