@@ -1,0 +1,10 @@
+export type { CacheOptions } from './cache-options.js';
+export type { CacheDriver, CacheStore } from './cache-store.js';
+export { Cache } from './cache.js';
+export { CacheModule } from './cache.module.js';
+export { FakeCache } from './fake-cache.js';
+export type { Lock } from './lock.js';
+export { databaseCache, type DatabaseCacheOptions } from './stores/database.js';
+export { fileCache, type FileCacheOptions } from './stores/file.js';
+export { memoryCache, type MemoryCacheOptions } from './stores/memory.js';
+export { redisCache } from './stores/redis.js';
