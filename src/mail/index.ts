@@ -1,0 +1,10 @@
+export { FakeMail } from './fake-mail.js';
+export type { SentMail } from './mail-delivery.js';
+export type { MailOptions } from './mail-options.js';
+export type { Mailbox, MailDriver, MailTransport, OutgoingMail } from './mail-transport.js';
+export { MailModule } from './mail.module.js';
+export { Mailable, mailView, type Address, type Attachment, type MailMessage } from './mailable.js';
+export { Mailer } from './mailer.js';
+export { logMail, type LogMailOptions } from './transports/log.js';
+export type { SmtpOptions } from './transports/smtp-options.js';
+export { smtpMail } from './transports/smtp.js';

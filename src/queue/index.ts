@@ -1,0 +1,11 @@
+export { bullmqQueue } from './drivers/bullmq.js';
+export { databaseQueue, type DatabaseQueueOptions } from './drivers/database.js';
+export { syncQueue } from './drivers/sync.js';
+export { FailedJobs, type FailedJob } from './failed-jobs.js';
+export { FakeQueue, type DispatchedJob } from './fake-queue.js';
+export { Job, UnrecoverableError, type JobHandler, type JobOptions, type JobRun } from './job.js';
+export type { QueueDriver } from './queue-backend.js';
+export type { QueueOptions, WorkerOptions } from './queue-options.js';
+export { QueueWorker } from './queue-worker.js';
+export { Queue, type DispatchOptions } from './queue.js';
+export { QueueModule } from './queue.module.js';
