@@ -11,13 +11,16 @@ export interface HasAbilities {
   canAny(abilities: Abilities, ...args: unknown[]): Promise<boolean>;
 }
 
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- TypeScript takes nothing else for a mixin's constructor.
+type Mixin = new (...args: any[]) => HasAbilities;
+
 /**
  * Adds `can`, `cannot` and `canAny`. They ask the gate of the current request's application, else the only one running.
  *
  * @example class User extends WithAbilities(BaseEntity) {}
  */
 export function WithAbilities(): new () => HasAbilities;
-export function WithAbilities<Base extends AbstractClass>(base: Base): Base & (new (...args: never[]) => HasAbilities);
+export function WithAbilities<Base extends AbstractClass>(base: Base): Base & Mixin;
 export function WithAbilities(base: AbstractClass = class {}): AbstractClass<HasAbilities> {
   return class WithAbilities extends base {
     async can(abilities: Abilities, ...args: unknown[]): Promise<boolean> {

@@ -16,7 +16,11 @@ function gettersOf(type: Class): string[] {
 /** Everything that could be shown of a record, since a list of readable fields also hides computed ones. */
 function fieldsOf(record: object, getters: readonly string[]): string[] {
   const shown: unknown = (record as { toJSON?: () => unknown }).toJSON?.();
-  return [...Object.keys(record), ...getters, ...(typeof shown === 'object' && shown ? Object.keys(shown) : [])];
+  return [
+    ...Object.getOwnPropertyNames(record),
+    ...getters,
+    ...(typeof shown === 'object' && shown ? Object.keys(shown) : []),
+  ];
 }
 
 /** Has the serializer leave out what `readableFields` does not permit. */

@@ -1,6 +1,6 @@
 import type { Class } from '../../core/injection/token.js';
 import { PosternError } from '../../core/postern-error.js';
-import { bindModel, type ModelOptions } from '../../http/binding/model-binding.js';
+import { bindModel, boundEntity, type ModelOptions } from '../../http/binding/model-binding.js';
 import { createRouteDecorator, type RouteDecorator } from '../../http/decorators/annotations.js';
 import type { Route } from '../../http/routing/route.js';
 import { Gate } from '../gate.js';
@@ -60,7 +60,7 @@ function question(route: Route, ability: string, given: Arguments): Question {
   // The first finisher to run may come before the one that finds each record's parameter.
   route.afterDecorators(() =>
     route.afterDecorators(() => {
-      const entity = undefined as Class | undefined;
+      const entity = boundEntity(route, subject);
       if (entity) Object.assign(asked, { subject: entity, aboutRecord: true });
     }),
   );

@@ -1,1 +1,2 @@
-export {};
+export { PermittedQueries, type PermittedOptions } from './permitted-queries.js';
+export { Permitted } from './permitted.decorator.js';
