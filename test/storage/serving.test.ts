@@ -1,8 +1,8 @@
-import { symlinkSync, writeFileSync } from 'node:fs';
+import fs, { symlinkSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
-import { Controller, Get, Query } from 'postern';
+import { Controller, Get, Post, Query, UploadedFile } from 'postern';
 import { FakeStorage, localDisk, Storage, StorageModule, type StorageOptions } from 'postern/storage';
 import { serve } from '../support/app.js';
 import { newFolder } from './scratch.js';
@@ -19,6 +19,11 @@ class FileController {
   @Get('download')
   download(@Query('path') path: string) {
     return this.storage.download(path);
+  }
+
+  @Post('covers')
+  async store(@UploadedFile('cover') cover: UploadedFile) {
+    return { path: await this.storage.putFile('covers', cover) };
   }
 
   @Get('storage/usage/today')
@@ -57,6 +62,16 @@ describe('a public disk', () => {
     const beyond = await http.get(path).set('Range', 'bytes=50-').expect(416).expect('Content-Range', 'bytes */10');
     expect(beyond.headers['cache-control']).toBeUndefined();
     await http.post(path).expect(404);
+  });
+
+  it('sends the whole of a file that is replaced between being measured and opened', async () => {
+    const { http, open } = await start();
+    const { createReadStream } = fs;
+    jest.spyOn(fs, 'createReadStream').mockImplementationOnce((...args) => {
+      writeFileSync(join(open.root!, 'a.txt'), 'newer and much longer');
+      return createReadStream(...args);
+    });
+    await http.get('/storage/open/a.txt').expect(200, 'newer and much longer');
   });
 
   it('sandboxes what it serves', async () => {
@@ -120,6 +135,19 @@ describe.each(['local', 'fake'])('a handler with a %s disk', (kind) => {
     expect((await http.get('/show?path=none').expect(404)).body.error.code).toBe('E_FILE_NOT_FOUND');
     expect((await http.get('/show?path=../x').expect(400)).body.error.code).toBe('E_INVALID_FILE_PATH');
   });
+});
+
+it('stores an upload in one call, under a random name with the extension of its content', async () => {
+  const { http, storage } = await start();
+  const upload = async (content: Buffer, filename: string): Promise<string> =>
+    (await http.post('/covers').attach('cover', content, { filename, contentType: 'text/html' }).expect(201)).body.path;
+  const gif = Buffer.from('R0lGODlhAQABAAAAACwAAAAAAQABAAACAkQBADs=', 'base64');
+  const [first, second] = [await upload(gif, 'page.html'), await upload(gif, 'page.html')];
+  expect(first).toMatch(/^covers\/[\da-f]{32}\.gif$/);
+  expect(second).not.toBe(first);
+  expect((await storage.get(first)).equals(gif)).toBe(true);
+  expect(await upload(Buffer.from('<script>alert(1)</script>'), 'photo.png')).not.toMatch(/\.png$/);
+  await expect(storage.putFile('covers', { extension: 'html' } as never)).rejects.toThrow('E_INVALID_FILE_CONTENTS');
 });
 
 it('builds Storage only when a file is asked for, and opens only the disk that holds it', async () => {
