@@ -28,3 +28,5 @@ export { PosternError } from './postern-error.js';
 export { memoryState } from './state/memory-state.js';
 export type { StateDriver, StateStore } from './state/state-store.js';
 export { StateModule, type StateOptions } from './state/state.module.js';
+export { Encrypter } from './crypto/encrypter.js';
+export { Signer } from './crypto/signer.js';

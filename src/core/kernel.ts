@@ -53,6 +53,7 @@ export class Kernel {
   onBatch?: (batch: Batch) => Promise<void>;
   readonly #discovered = new WeakSet<ProviderNode>();
   readonly #announced = new WeakMap<Batch, Promise<void>>();
+  readonly #startChecks: ((batch: Batch) => MaybePromise<void>)[] = [];
   readonly #found = new Map<Token, ProviderNode>();
 
   /** Registers and checks the graph. It builds nothing. */
@@ -119,6 +120,12 @@ export class Kernel {
       if (node.eager && node.links) await this.injector.resolve(node);
     }
     if (batch === this.main) await this.lifecycle.finishBootstrap();
+    for (const check of this.#startChecks) await check(batch);
+  }
+
+  /** Adds a check that needs what providers set up as they start. Throwing fails the boot, or the lazy module's load. */
+  afterStart(check: (batch: Batch) => MaybePromise<void>): void {
+    this.#startChecks.push(check);
   }
 
   async make<T>(token: Token<T>, options: { module?: Class } = {}): Promise<T> {

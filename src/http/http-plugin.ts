@@ -1,7 +1,9 @@
 import type { Server } from 'node:http';
 import type { MaybePromise } from '../core/maybe-promise.js';
+import type { ErrorReport } from './errors/error-report.js';
 import type { Step } from './pipeline/chain.js';
 import type { RequestContext } from './request-context.js';
+import type { Reply } from './responses/reply.js';
 import type { Route, RouteDeclaration } from './routing/route.js';
 
 /** A provider that extends this is built at boot and takes part in every route or request. Define only the hooks you need. */
@@ -20,6 +22,9 @@ export abstract class HttpPlugin {
 
   /** Returns the error to report in place of `error`, or `undefined` to keep it. */
   translateError?(error: unknown, context: RequestContext): unknown;
+
+  /** Answers an error that no filter took, in the formatter's place. */
+  answerError?(report: ErrorReport, context: RequestContext): MaybePromise<Reply | undefined>;
 
   /** Runs before the server starts to listen. */
   attach?(server: Server): MaybePromise<void>;

@@ -49,3 +49,5 @@ export type { Reply } from './responses/reply.js';
 export { stream } from './responses/stream.js';
 export type { Route } from './routing/route.js';
 export { Urls } from './routing/urls.js';
+export { Signed } from './signed-urls/signed.decorator.js';
+export { SignedUrls, type SignedUrlOptions } from './signed-urls/signed-urls.js';

@@ -52,12 +52,7 @@ export class Injector {
 
   /** Providers boot before anything is built, so that a `boot()` may resolve the very service that woke it. */
   async #startAndGet(node: ProviderNode): Promise<unknown> {
-    if (!node.started) {
-      const pending = new Set<StartUp>();
-      collectStartUps(node, pending, new Set());
-      for (const startUp of pending) await startUp.run();
-      if (pending.size > 0) collectStartUps(node, new Set(), new Set());
-    }
+    if (!node.started) for (const startUp of pendingStartUps(node)) await startUp.run();
     return this.#get(node);
   }
 
@@ -146,16 +141,20 @@ export class Injector {
   }
 }
 
-/** Finds the boots and loads that `node` still waits for, and marks the nodes that wait for none. */
-function collectStartUps(node: ProviderNode, pending: Set<StartUp>, seen: Set<ProviderNode>): void {
-  if (node.started || seen.has(node)) return;
-  seen.add(node);
-  let started = node.startUp?.done ?? true;
-  for (const link of node.links ?? []) {
-    if (!link.node || link.need.lazy) continue;
-    collectStartUps(link.node, pending, seen);
-    started &&= link.node.started;
+/** The boots and loads that `root` still waits for, dependencies first. It marks the nodes that wait for none. */
+function pendingStartUps(root: ProviderNode): Set<StartUp> {
+  const pending = new Set<StartUp>();
+  const seen = new Set<ProviderNode>();
+  const stack = [{ node: root, expanded: false }];
+  for (let top = stack.pop(); top; top = stack.pop()) {
+    const { node, expanded } = top;
+    if (node.started || (!expanded && seen.has(node))) continue;
+    const held = node.links?.flatMap((link) => (link.need.lazy ? [] : (link.node ?? []))) ?? [];
+    if (!expanded) {
+      seen.add(node);
+      stack.push({ node, expanded: true }, ...held.reverse().map((below) => ({ node: below, expanded: false })));
+    } else if (node.startUp && !node.startUp.done) pending.add(node.startUp);
+    else node.started = held.every((below) => below.started);
   }
-  if (node.startUp && !node.startUp.done) pending.add(node.startUp);
-  node.started = started;
+  return pending;
 }

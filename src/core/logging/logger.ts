@@ -11,6 +11,8 @@ type Severity = Exclude<LogLevel, 'silent'>;
 /** `(message)`, `(fields, message)` or `(error, message)` as in pino; `(message, fields)` works too. */
 export type LogMethod = (first: object | string, second?: string | object) => void;
 
+const OWN_FIELDS = ['level', 'time', 'pid', 'hostname', 'msg'];
+
 /** What a logger shares with its children. */
 interface Output {
   level: LogLevel;
@@ -69,9 +71,16 @@ export class Logger {
       const [given, message] = typeof first === 'string' ? [second, first] : [first, second];
       const isError = Object.prototype.toString.call(given) === '[object Error]';
       const fields = isError ? { err: given } : typeof given === 'string' ? { context: given } : given;
-      const entry = redact({ request_id: currentContext()?.id, ...this.#fields, ...fields }, this.#output.extraSecrets);
+      const entry = redact({ ...this.#fields, ...fields }, this.#output.extraSecrets) as Record<string, unknown>;
+      // Logged input must not pass for the entry's own fields.
+      for (const name of OWN_FIELDS) {
+        if (!(name in entry)) continue;
+        entry[`_${name}`] = entry[name];
+        delete entry[name];
+      }
+      entry.request_id = currentContext()?.id ?? entry.request_id;
       const text = typeof message === 'string' ? message : isError ? (given as Error).message : undefined;
-      this.#pino()[level](entry as object, text && redactText(text));
+      this.#pino()[level](entry, text && redactText(text));
     };
   }
 

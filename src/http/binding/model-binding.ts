@@ -32,6 +32,11 @@ export function boundModels(context: RequestContext): ReadonlyMap<string, object
   return context.get(RECORDS) ?? context.set(RECORDS, new Map());
 }
 
+/** The entity that a route binds `param` to, once its decorators are done. */
+export function boundEntity(route: Route, param: string): Class | undefined {
+  return route.find<Wish[]>(WISHES)?.find((wish) => wish.param === param)?.entity;
+}
+
 /** The 404 for a missing record. One that is hidden from the user must get the very same. */
 export function recordNotFound(entity: string): NotFoundException {
   return new NotFoundException(`${entity} not found.`, { about: { entity } });

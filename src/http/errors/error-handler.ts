@@ -56,6 +56,10 @@ export class ErrorHandler {
     if (error instanceof HttpException) {
       for (const [name, value] of Object.entries(error.headers)) context.response.setHeader(name, value);
     }
+    for (const plugin of this.plugins) {
+      const reply = await plugin.answerError?.(report, context);
+      if (reply) return reply.send(context);
+    }
     const body: unknown = await this.formatter(report, context);
     if (body instanceof Reply) return body.send(context);
     await context.send({ status: report.status, type: JSON_TYPE, body: JSON.stringify(await context.serialize(body)) });

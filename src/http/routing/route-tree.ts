@@ -1,4 +1,4 @@
-import { pathToRegexp } from 'path-to-regexp';
+import { pathToRegexp, TokenData } from 'path-to-regexp';
 import { PosternError } from '../../core/postern-error.js';
 import type { Chain } from '../pipeline/chain.js';
 import { pathVariants, type Segment } from './path.js';
@@ -33,7 +33,7 @@ function patternBranch(patterns: NonNullable<Branch['mixed']>, tokens: Segment):
   const shape = tokens.map((token) => (token.type === 'text' ? token.value : `<${token.type}>`)).join('');
   if (!patterns.has(shape)) {
     patterns.set(shape, {
-      pattern: pathToRegexp({ tokens }, { sensitive: true, trailing: false }).regexp,
+      pattern: pathToRegexp(new TokenData(tokens), { sensitive: true, trailing: false }).regexp,
       branch: branch(),
     });
   }

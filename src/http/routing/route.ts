@@ -146,6 +146,11 @@ export class Route {
     return this.#shared.get(key) as T;
   }
 
+  /** @internal The shared value, if any decorator made one. */
+  find<T>(key: unknown): T | undefined {
+    return this.#shared?.get(key) as T | undefined;
+  }
+
   /** Runs once every decorator has had its say, so that their order cannot matter. */
   afterDecorators(finisher: () => MaybePromise<void>): void {
     this.#finishers.push(finisher);
