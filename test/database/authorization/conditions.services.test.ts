@@ -1,0 +1,4 @@
+import { conditionsContract } from './conditions.contract.js';
+
+conditionsContract('postgres');
+conditionsContract('mariadb');

@@ -1,0 +1,3 @@
+import { conditionsContract } from './conditions.contract.js';
+
+conditionsContract('sqlite');
