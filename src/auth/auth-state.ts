@@ -103,7 +103,10 @@ export class AuthState {
 
   /** The 401 for a request that `guards` could not identify. */
   unauthenticated(guards = this.guards): UnauthorizedException {
-    const guard = guards.find((name) => this.refusal(name)?.error) ?? guards[0]!;
+    const rejecting = guards.filter((name) => this.refusal(name)?.error);
+    // Every bearer guard calls a token invalid that is not its own, so any other reason says more.
+    const guard =
+      rejecting.find((name) => this.refusal(name)?.error?.code !== 'E_INVALID_TOKEN') ?? rejecting[0] ?? guards[0]!;
     const { code, message } = this.refusal(guard)?.error ?? {
       code: 'E_UNAUTHENTICATED',
       message: 'Authentication is required.',

@@ -1,4 +1,5 @@
 import { currentContext } from '../core/context/context.js';
+import { currentFrame, runInFrame } from '../core/context/frame.js';
 import type { EventBus } from '../core/events/event-bus.js';
 import type { Kernel } from '../core/kernel.js';
 import type { MaybePromise } from '../core/maybe-promise.js';
@@ -175,7 +176,12 @@ export class GuardView {
   protected async withState<T>(work: (state: AuthState) => MaybePromise<T>): Promise<T> {
     const { kernel, registry } = this.parts;
     const state = this.currentState();
-    return state ? work(state) : kernel.runInContext((context) => work(AuthState.of(context, registry)));
+    if (state) return work(state);
+    // The caller's frame is kept, since it may hold a transaction.
+    const frame = currentFrame();
+    return kernel.runInContext((context) =>
+      runInFrame({ ...frame, kernel, context }, () => work(AuthState.of(context, registry))),
+    );
   }
 
   #guard(state: AuthState): string {
