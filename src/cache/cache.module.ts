@@ -51,8 +51,12 @@ class CacheProvider extends ServiceProvider {
   }
 }
 
-/** Provides `Cache`. No store is opened before its first use. */
+/** A module of its own, so that `CacheModule` and `CacheModule.forRoot()` in one application give one cache. */
 @Module({ providers: [CacheProvider], exports: [CacheProvider] })
+class CacheCoreModule {}
+
+/** Provides `Cache`. No store is opened before its first use. */
+@Module({ imports: [CacheCoreModule], exports: [CacheCoreModule] })
 export class CacheModule {
   static forRoot(options: CacheOptions = {}): DynamicModule {
     return configure(CacheModule, CACHE_OPTIONS, checkOptions(options));

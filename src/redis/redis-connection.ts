@@ -123,7 +123,7 @@ export class RedisConnection {
       const timer = setTimeout(failed, this.timeout);
       client.on('ready', ready).on('close', failed);
       // ioredis gives up for good on some errors, such as a sentinel that cannot be found.
-      if (client.status === 'end') detached(() => client.connect().catch(() => {}));
+      if (client.status === 'end') detached(() => client.connect()).catch(() => {});
     }));
   }
 

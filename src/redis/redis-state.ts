@@ -26,7 +26,7 @@ function expiry(ttl: number | undefined): (string | number)[] {
   return ttl > 0 ? ['PX', Math.ceil(ttl)] : ['PXAT', 1];
 }
 
-/** Keeps its keys under the connection's prefix and a namespace. */
+/** @internal Keeps its keys under the connection's prefix and a namespace. */
 export class RedisStateStore implements StateStore {
   protected readonly prefix: string;
 
