@@ -1,0 +1,17 @@
+import { defineConfig, env } from 'postern';
+
+export class BlogConfig extends defineConfig({
+  port: env.port('PORT', { default: 3000 }),
+  host: env.string('HOST', { default: '127.0.0.1' }),
+  storagePath: env.string('STORAGE_PATH', { default: 'storage' }),
+  /** Moves state, jobs and broadcasts from the database and memory to Redis. */
+  redisUrl: env.url('REDIS_URL', { optional: true }),
+  redisPrefix: env.string('REDIS_PREFIX', { default: 'blog:' }),
+  /** Without it, mail is printed in the terminal. */
+  mailUrl: env.url('MAIL_URL', { optional: true }),
+  mailFrom: env.string('MAIL_FROM', { default: 'Blog <blog@localhost>' }),
+}) {
+  get redis(): { url: string; prefix: string } | undefined {
+    return this.redisUrl === undefined ? undefined : { url: this.redisUrl, prefix: this.redisPrefix };
+  }
+}

@@ -1,0 +1,4 @@
+import { blogContract } from './blog.contract.js';
+
+blogContract('postgres');
+blogContract('mariadb');

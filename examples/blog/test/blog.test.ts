@@ -1,0 +1,3 @@
+import { blogContract } from './blog.contract.js';
+
+blogContract('sqlite');
