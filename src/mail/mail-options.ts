@@ -1,5 +1,6 @@
 import { InjectionToken } from '../core/injection/token.js';
 import { PosternError } from '../core/postern-error.js';
+import { checkQueueName } from '../queue/option-checks.js';
 import { toMailbox } from './addresses.js';
 import type { Mailbox, MailDriver } from './mail-transport.js';
 import type { Address } from './mailable.js';
@@ -35,5 +36,6 @@ export function checkMailOptions(options: MailOptions): void {
       "MailModule's transport must be logMail() or smtpMail(), imported from 'postern/mail'.",
     );
   }
+  if (options.queue !== undefined) checkQueueName(options.queue);
   defaultSender(options);
 }

@@ -28,7 +28,8 @@ function asError(thrown: unknown): Error {
 
 /** Leaves out an error's other properties, where drivers put the values of a failed query. */
 function describe(error: Error): string {
-  const { stack = '', cause } = error;
+  const { cause } = error;
+  const stack = String(error.stack ?? '');
   const own = stack.includes(error.message) && stack ? stack : `${error.name}: ${error.message}`;
   const text = types.isNativeError(cause) ? `${own}\nCaused by: ${cause.message}` : own;
   // PostgreSQL cannot store a NUL.

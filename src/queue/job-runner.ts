@@ -33,6 +33,7 @@ export class JobRunner {
     const { kernel, registry, bodies } = this;
     const running = kernel
       .run(() => new JobAttempt({ kernel, registry, bodies }, reservation, lease, this.#stop.signal).run())
+      .catch((error: unknown) => kernel.logger.error({ err: error }, 'A job was left to run again'))
       .finally(() => this.#running.delete(running));
     this.#running.add(running);
     return running;

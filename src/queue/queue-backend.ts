@@ -33,7 +33,7 @@ export interface StoredFailure extends StoredJob {
 
 /** Where jobs wait. Times are in milliseconds. A backend that is down rejects promptly, and recovers by itself. */
 export interface QueueBackend {
-  /** Set when no worker needs to run inside the server. */
+  /** Set when jobs never leave this process. */
   readonly needsNoWorker?: boolean;
   /** The database connection whose transactions `push` takes part in. */
   readonly connection?: string;
@@ -54,6 +54,10 @@ export interface QueueBackend {
 }
 
 /** Made by `syncQueue()`, `databaseQueue()` or `bullmqQueue()`. */
-export type QueueDriver = (module: ModuleRef) => MaybePromise<QueueBackend>;
+export interface QueueDriver {
+  (module: ModuleRef): MaybePromise<QueueBackend>;
+  /** @internal Runs at boot, and must neither load nor open anything. */
+  declare?(module: ModuleRef): Promise<void>;
+}
 
 export const QUEUE_BACKEND = new InjectionToken<QueueBackend>('QUEUE_BACKEND');

@@ -31,6 +31,11 @@ export class QueueWorker {
 
   /** Works until `stop()` or `app.close()`, and waits through outages of the backend. */
   async run(options?: WorkerOptions): Promise<void> {
+    if (this.#backend.needsNoWorker) {
+      this.#kernel.logger.warn(
+        "This worker sees no other process's jobs. Give QueueModule databaseQueue() or bullmqQueue().",
+      );
+    }
     await this.#start(options, false);
   }
 

@@ -36,7 +36,11 @@ class QueuePlugin extends HttpPlugin {
     _registry: JobRegistry,
   ) {
     super();
-    checkQueueOptions(options);
+  }
+
+  async onModuleInit(): Promise<void> {
+    checkQueueOptions(this.options);
+    await this.options.driver?.declare?.(this.module);
   }
 
   /** Not at boot, or every command that boots the application would take jobs. */

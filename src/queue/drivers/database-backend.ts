@@ -30,7 +30,6 @@ export class DatabaseBackend implements QueueBackend {
     connection: string | undefined,
   ) {
     this.connection = database.connections.named(connection).name;
-    database.declare(JOBS_SCHEMA, connection);
   }
 
   async push(job: StoredJob, delay: number): Promise<void> {
