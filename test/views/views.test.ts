@@ -1,9 +1,9 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { expect, it } from '@jest/globals';
+import { expect, it, jest } from '@jest/globals';
 import { Controller, Get } from 'postern';
-import { FakeViews, h, html, sharedProps, view, Views, ViewsModule } from 'postern/views';
+import { FakeViews, h, html, react, sharedProps, view, Views, ViewsModule, vue } from 'postern/views';
 import { Serializer } from '../../src/http/responses/serializer.js';
 import { boot, serve } from '../support/app.js';
 
@@ -31,6 +31,22 @@ it('loads its engine on the first render, once, and tries again after a failure'
   expect((await http.get('/')).status).toBe(500);
   expect((await Promise.all([http.get('/'), http.get('/')])).map(({ status }) => status)).toEqual([202, 202]);
   expect(loads).toBe(2);
+});
+
+it('imports React or Vue only to render with it, and says how to install a missing one', async () => {
+  const asked = new Set<string>();
+  for (const name of ['react', 'react-dom/server', 'vue', 'vue/server-renderer']) {
+    jest.unstable_mockModule(name, async () => {
+      asked.add(name.split(/[-/]/)[0]);
+      throw Object.assign(new Error('Not installed'), { code: 'ERR_MODULE_NOT_FOUND' });
+    });
+  }
+  const views = async (engine) => (await boot({ imports: [ViewsModule.forRoot({ engine })] })).make(Views);
+  const [onReact, onVue] = [await views(react()), await views(vue())];
+  expect([...asked]).toEqual([]);
+  await expect(onVue.render(Hello, { name: '' })).rejects.toThrow('npm install vue');
+  expect([...asked]).toEqual(['vue']);
+  await expect(onReact.render(Hello, { name: '' })).rejects.toThrow('npm install react react-dom');
 });
 
 it('takes options from a factory, and further shared props from share()', async () => {

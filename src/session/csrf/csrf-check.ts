@@ -1,6 +1,7 @@
 import type { MaybePromise } from '../../core/maybe-promise.js';
+import { bodyFormat } from '../../http/body/content-type.js';
 import { HttpException } from '../../http/errors/http-exception.js';
-import { submittedFields } from '../../validation/form-fields.js';
+import { multipartForm } from '../../validation/form-fields.js';
 import { CSRF } from '../state/session-keys.js';
 import { isSafeMethod } from '../web/client-kind.js';
 import type { WebRequest } from '../web/web-request.js';
@@ -40,7 +41,7 @@ function refuse(web: WebRequest): void {
 /** A route reads an upload only once its user is authorized, and the token may be among the upload's fields. */
 async function mayAwaitUpload(web: WebRequest): Promise<boolean> {
   const { route, request } = web.context;
-  if (!route || !request.is('multipart/form-data') || isCrossSite(web)) return false;
+  if (!route || bodyFormat(request) !== 'multipart' || isCrossSite(web)) return false;
   return (await web.load()).get(CSRF) !== undefined;
 }
 
@@ -57,13 +58,18 @@ export function checkCsrf(web: WebRequest, exempt: boolean): MaybePromise<void> 
   });
 }
 
+async function readUpload(web: WebRequest): Promise<void> {
+  try {
+    takeField(web, await multipartForm(web.context));
+  } finally {
+    // Also for an upload that was refused, so that its form can have back what was typed.
+    takeField(web, web.context.request.body);
+    web.trusted = await hasToken(web);
+  }
+  if (!web.trusted) refuse(web);
+}
+
 /** Runs just before a route's input is validated. */
 export function checkUploadCsrf(web: WebRequest): MaybePromise<void> {
-  const { context } = web;
-  if (web.trusted || web.session.isDetached) return;
-  return Promise.resolve(submittedFields(context)).then(async (fields) => {
-    takeField(web, fields);
-    web.trusted = await hasToken(web);
-    if (!web.trusted) refuse(web);
-  });
+  return web.trusted || web.session.isDetached ? undefined : readUpload(web);
 }

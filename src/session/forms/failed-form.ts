@@ -31,6 +31,8 @@ export function returnToForm(web: WebRequest, error: unknown): Reply | undefined
   // A GET would be sent back to itself for ever.
   if (!errors || isSafeMethod(request) || web.session.isDetached) return undefined;
   web.session.set(ERRORS, errors);
-  web.session.set(OLD_INPUT, withoutSecrets(request.body ?? {}, web.settings.options.dontFlash ?? []));
+  // Another site must not be able to fill in the user's form.
+  const typed: unknown = web.trusted ? request.body : undefined;
+  web.session.set(OLD_INPUT, withoutSecrets(typed ?? {}, web.settings.options.dontFlash ?? []));
   return back();
 }

@@ -1,4 +1,5 @@
 import { ContextKey } from '../../core/context/context.js';
+import { bodyFormat } from '../../http/body/content-type.js';
 import { HttpException } from '../../http/errors/http-exception.js';
 import type { RequestContext } from '../../http/request-context.js';
 
@@ -10,7 +11,8 @@ const OVERRIDDEN = new ContextKey<true>('method override');
 /** Turns a POST form into what its `_method` says. An upload is not read before routing, so its query says it. */
 export function overrideMethod(context: RequestContext): void {
   const { request } = context;
-  if (request.method !== 'POST' || !request.is(['urlencoded', 'multipart/form-data'])) return;
+  const format = request.method === 'POST' ? bodyFormat(request) : undefined;
+  if (format !== 'form' && format !== 'multipart') return;
   const fields = (request.body ?? {}) as Record<string, unknown>;
   const asked = fields._method ?? request.query._method;
   if (typeof asked !== 'string' || !OVERRIDABLE.includes(asked.toUpperCase())) return;

@@ -24,7 +24,8 @@ export interface WebProps<User extends object = object> {
   flash: Readonly<Record<string, unknown>>;
 }
 
-declare module '../../views/component.js' {
+// Through the entry, as applications do it: TypeScript loses their additions if the two paths differ.
+declare module '../../views/index.js' {
   // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- it merges into the views' own interface
   interface SharedProps extends WebProps {}
 }

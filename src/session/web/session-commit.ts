@@ -4,7 +4,7 @@ import { XSRF_COOKIE, type CookieJar } from '../cookies/cookie-jar.js';
 import { maskedToken, tokenMatches } from '../csrf/csrf-token.js';
 import { CSRF, PREVIOUS } from '../state/session-keys.js';
 import type { SessionState } from '../state/session-state.js';
-import { isNavigation } from './client-kind.js';
+import { isNavigation, isSafeMethod } from './client-kind.js';
 import { localPath } from './local-url.js';
 import { holdResponse } from './response-hold.js';
 
@@ -89,8 +89,8 @@ export class SessionCommit {
     const { request, response } = context;
     this.#begun = true;
     this.beforeSaving();
-    // Flash data is meant for a page, so a redirect or a background call on the way there leaves it alone.
-    const isPage = isNavigation(request) && (status < 300 || status >= 400);
+    // Flash data is meant for a page, so a redirected GET or a background call on the way there leaves it alone.
+    const isPage = isNavigation(request) && (status < 300 || status >= 400 || !isSafeMethod(request));
     if (this.#flash === 'read' || (this.#flash === 'unread' && isPage)) session.spendFlash();
 
     const isHtml = String(response.getHeader('Content-Type') ?? type).startsWith('text/html');

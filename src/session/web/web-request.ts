@@ -63,8 +63,8 @@ export class WebRequest {
 
   /** Whether the route also takes a guard that needs no cookie, as `@Guard('api', 'web')` does. */
   get isMixed(): boolean {
-    const guards = this.explicit ? [] : (AuthState.find(this.context)?.guards ?? []);
-    return guards.some((name) => !this.settings.guards.has(name));
+    const guards = this.context.route?.facts.guards ?? AuthState.find(this.context)?.guards ?? [];
+    return !this.explicit && guards.some((name) => !this.settings.guards.has(name));
   }
 
   get identifiedByCookie(): boolean {

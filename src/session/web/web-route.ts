@@ -4,6 +4,7 @@ import { GuardRegistry } from '../../auth/guards/guard-registry.js';
 import type { ModuleRef } from '../../core/injection/module-ref.js';
 import { PosternError } from '../../core/postern-error.js';
 import { bodyReader } from '../../http/body/body-reader.js';
+import { bodyFormat } from '../../http/body/content-type.js';
 import { createRouteDecorator, SetMetadata, type RouteDecorator } from '../../http/decorators/annotations.js';
 import { HTTP_OPTIONS } from '../../http/http.module.js';
 import { compose, stepLink, type Link } from '../../http/pipeline/chain.js';
@@ -65,7 +66,7 @@ export function routerLink(settings: WebSettings): Link {
   return (next) => async (context) => {
     WebRequest.of(context, settings);
     const { request } = context;
-    if (request.body !== undefined || !request.is('urlencoded')) return next(context);
+    if (request.body !== undefined || bodyFormat(request) !== 'form') return next(context);
     return bodyReader((await context.make(HTTP_OPTIONS)).limits)(next)(context);
   };
 }
