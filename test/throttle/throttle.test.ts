@@ -5,6 +5,7 @@ import {
   createRouteDecorator,
   Ctx,
   Get,
+  Guard,
   memoryState,
   Post,
   StateModule,
@@ -21,6 +22,7 @@ import {
   ThrottleModule,
   type ThrottleOptions,
 } from 'postern/throttle';
+import { serveAuth } from '../auth/fixtures.js';
 import { boot, serve } from '../support/app.js';
 import { rateLimiterContract } from './rate-limiter.contract.js';
 
@@ -101,6 +103,24 @@ describe('@Throttle', () => {
     ]);
     expect((await http.post('/one/1')).status).toBe(401);
     expect((await http.post('/one/1').set('User', 'customer')).body.error.code).toBe('E_INVALID_LIMIT');
+  });
+
+  it('counts the user of a real guard, whichever token they send', async () => {
+    @Controller('limited')
+    class Limited {
+      @Get()
+      @Guard('api')
+      @Throttle(1, '1m', { by: 'user' })
+      show() {
+        return 'ok';
+      }
+    }
+    const { http, login } = await serveAuth({ controllers: [Limited] });
+    const withNewToken = async () => {
+      const { access_token } = (await login()).body;
+      return (await http.get('/limited').auth(access_token, { type: 'bearer' })).status;
+    };
+    expect([await withNewToken(), await withNewToken(), (await http.get('/limited')).status]).toEqual([200, 429, 401]);
   });
 
   it('counts by any key, and by address when there is no usable one', async () => {
