@@ -1,1 +1,1 @@
-export {};
+export { Exists, Unique, type ExistsOptions, type UniqueOptions } from './record-rules.js';

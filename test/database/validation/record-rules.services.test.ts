@@ -1,0 +1,4 @@
+import { recordRulesContract } from './record-rules.contract.js';
+
+recordRulesContract('postgres');
+recordRulesContract('mariadb');

@@ -1,0 +1,3 @@
+import { recordRulesContract } from './record-rules.contract.js';
+
+recordRulesContract('sqlite');
