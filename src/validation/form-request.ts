@@ -19,8 +19,6 @@ export interface AfterScope<U = object> extends ValidationScope<U> {
  * }
  */
 export abstract class FormRequest<U = object> {
-  declare private readonly userType?: U;
-
   /** Anything but `true` gives 403. It runs before any input of the route is validated, so the fields are not set. */
   authorize?(scope: ValidationScope<U>): MaybePromise<boolean>;
 

@@ -61,6 +61,8 @@ export async function argumentReader(route: Route, argument: InputArgument): Pro
       run.failRequired(slot, slot.key);
       throw new ValidationException(run.failures);
     }
+    // A wildcard's value is the list of its segments.
+    if (source === 'param' && shape.kind === 'string' && Array.isArray(value)) value = value.join('/');
     if (split && run.text) value = split(value);
     if (split && Array.isArray(value) && value.length > limits.arrayLength)
       throw overLimit('arrayLength', limits, source === 'body' ? source : 'query string');

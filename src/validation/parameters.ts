@@ -50,7 +50,7 @@ function declaredShape(source: Source, name: string | undefined, { type, place }
       `${place} is an array, and the compiler keeps no type for its items. Add new ParseArrayPipe({ items: TheClass }) to its decorator.`,
     );
   }
-  if (source === 'body' || name === undefined) return shape;
+  if (source !== 'query' || name === undefined) return shape;
   // `string | undefined` is erased too, and must not let an array or object through.
   return shape.kind === 'any' ? STRING : shape.kind === 'array' ? { kind: 'array', items: STRING } : shape;
 }

@@ -40,7 +40,7 @@ export function unsupportedType(problem: string): HttpException {
 
 /** Whether the client sent a body that nothing has parsed. */
 export function isUnparsed({ request }: RequestContext): boolean {
-  return request.body === undefined && hasBody(request) && !request.readableEnded;
+  return request.body === undefined && hasBody(request) && bodyFormat(request) !== 'json';
 }
 
 function readMultipart(context: RequestContext): MaybePromise<void> {
@@ -53,7 +53,7 @@ function readBody(context: RequestContext): unknown {
   if (format === 'json') return request.body;
   if (format === 'other' && isUnparsed(context)) throw unsupportedType('This Content-Type is not supported.');
   // What `curl -d '{...}'` sends when the header is forgotten.
-  if (format === 'form' && isRecord(request.body) && /^\s*\[?\s*\{\s*"/.test(Object.keys(request.body)[0] ?? ''))
+  if (format === 'form' && isRecord(request.body) && /^[\s[]*\{\s*"/.test(Object.keys(request.body)[0] ?? ''))
     throw unsupportedType('The body is JSON, but its Content-Type says that it is a form.');
   return context.get(FORM) ?? request.body;
 }

@@ -54,6 +54,12 @@ class InputController {
   @Get('short/:id') short(@Param('id', fromBase36) id: number) {
     return { id };
   }
+  @Get('files/*path') file(@Param('path') path: string, @Param('path') parts: string[]) {
+    return { path, parts };
+  }
+  @Post('both') both(@RawBody() bytes: Buffer, @Body() input: NewUser) {
+    return { size: bytes.length, input };
+  }
   @Get('search')
   search(
     @Query('active') active: boolean,
@@ -103,6 +109,11 @@ describe('arguments by name', () => {
     await http.get('/names/%20a').expect(200, { name: ' a' });
     expect(pathsOf(await http.get('/names/a%00'))).toEqual(['name']);
     await http.get('/books/a/7').expect(200, { page: 7 });
+  });
+
+  it('give a wildcard as a path or as its segments', async () => {
+    const { http } = await start();
+    await http.get('/files/a/b.txt').expect(200, { path: 'a/b.txt', parts: ['a', 'b.txt'] });
   });
 
   it('read false as false, and refuse what is no boolean', async () => {
@@ -197,6 +208,16 @@ it('@RawBody() gives the exact bytes of any type of body', async () => {
     const signature = createHmac('sha256', 'key').update(body).digest('hex');
     await http.post('/hook').type(type).send(body).expect(201, { signature });
   }
+});
+
+it('@RawBody() works beside @Body()', async () => {
+  const { http } = await start();
+  await http
+    .post('/both')
+    .send({ email: 'a@b.co' })
+    .expect(201, { size: 18, input: { email: 'a@b.co' } });
+  await http.post('/both').type('xml').send('<a/>').expect(415);
+  await http.post('/both').field('email', 'a@b.co').expect(415);
 });
 
 describe('the boot stops for', () => {

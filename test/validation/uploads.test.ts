@@ -196,6 +196,19 @@ describe('a multipart form', () => {
     expect(pathsOf(await http.post('/').field('name', 'a').attach('other', PNG, 'a.png'))).toEqual(['other']);
   });
 
+  it('reads a field in the charset of its part, or says that it cannot', async () => {
+    const { http } = await start();
+    const send = (charset: string) => {
+      const head = `--x\r\nContent-Disposition: form-data; name="name"\r\nContent-Type: text/plain; charset=${charset}`;
+      return http
+        .post('/')
+        .set(MULTIPART)
+        .send(Buffer.from(`${head}\r\n\r\nZo\xeb\r\n--x--\r\n`, 'latin1'));
+    };
+    await send('iso-8859-1').expect(201, { name: 'Zoë' });
+    expect((await send('klingon').expect(415)).body.error.code).toBe('E_UNSUPPORTED_CHARSET');
+  });
+
   it('answers 400 when it is malformed', async () => {
     const { http } = await start();
     const bodies = [

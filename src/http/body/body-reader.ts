@@ -1,6 +1,7 @@
 import { ContextKey } from '../../core/context/context.js';
 import type { MaybePromise } from '../../core/maybe-promise.js';
 import { PosternError } from '../../core/postern-error.js';
+import { HttpException } from '../errors/http-exception.js';
 import type { Link } from '../pipeline/chain.js';
 import type { RequestContext } from '../request-context.js';
 import { hasBody, readBytes } from './body-bytes.js';
@@ -54,6 +55,8 @@ export function bodyBytes(context: RequestContext, limits: Limits): MaybePromise
   if (kept) return kept;
   if (!hasBody(request)) return Buffer.alloc(0);
   if (!request.readableEnded) return readBytes(request, limits).then((bytes) => context.set(BYTES, bytes));
+  if (bodyFormat(request) === 'multipart')
+    throw new HttpException(415, 'This route does not take a multipart form.', { code: 'E_UNSUPPORTED_MEDIA_TYPE' });
   throw new PosternError(
     'E_RAW_BODY_UNAVAILABLE',
     'Another parser has read this body and kept no bytes. Remove that parser for this route, or use express.raw().',

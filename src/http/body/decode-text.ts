@@ -14,14 +14,17 @@ export function markedCharset(bytes: Buffer): string | undefined {
   return first === 0 && second === 0 ? 'utf-32be' : undefined;
 }
 
+export function unsupportedCharset(which: string): HttpException {
+  return new HttpException(415, `The charset ${which} is not supported. Send UTF-8.`, {
+    code: 'E_UNSUPPORTED_CHARSET',
+  });
+}
+
 export function decoderFor(charset: string): TextDecoder {
   try {
     return new TextDecoder(charset, { fatal: true });
-  } catch (cause) {
-    throw new HttpException(415, `The charset ${charset} is not supported. Send UTF-8.`, {
-      code: 'E_UNSUPPORTED_CHARSET',
-      cause,
-    });
+  } catch {
+    throw unsupportedCharset(charset);
   }
 }
 

@@ -2,7 +2,7 @@ import { isIndex } from '../../http/body/form-tree.js';
 import type { Class } from '../../core/injection/token.js';
 import { planOf, type Field, type Plan, type Slot } from '../schema/plan.js';
 import type { ScalarKind, Shape } from '../schema/shape.js';
-import { checkFile, checkFileCount } from '../uploads/file-rules.js';
+import { checkFile, checkFileCount } from './files.js';
 import { failDepth, failText, isRecord, MAX_DEPTH, readFreeForm } from './free-form.js';
 import { shorten, type Input, type Run, type Visit } from './run.js';
 import { isStorable, SCALARS } from './scalars.js';

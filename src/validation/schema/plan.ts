@@ -149,7 +149,7 @@ export function reachablePlans(shape: Shape, place: string, found = new Set<Plan
     if (!hasRules(type)) {
       throw invalidClass(
         `${place} is a ${type.name}, which has no validation rules, so it would accept everything or nothing. ` +
-          'Give each property a class-validator decorator, or @Allow(). If it has them, import the class as a value, not with `import type`.',
+          'Give each property a class-validator decorator, or @Allow(). If it has them, import the class as a value, not with `import type`. For a record, use @Model().',
       );
     }
     const plan = planOf(type);

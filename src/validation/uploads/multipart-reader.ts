@@ -2,15 +2,16 @@ import type { Readable, Writable } from 'node:stream';
 import type { Request } from 'express';
 import multer, { type Options } from 'multer';
 import { discardBody, openBody } from '../../http/body/body-bytes.js';
+import { unsupportedCharset } from '../../http/body/decode-text.js';
 import { FormTree, keysOf } from '../../http/body/form-tree.js';
 import { overLimit, type Limits } from '../../http/body/limits.js';
 import { HttpException } from '../../http/errors/http-exception.js';
 import type { RequestContext } from '../../http/request-context.js';
+import { failFileSize } from '../engine/files.js';
 import { Run, shorten, type Input } from '../engine/run.js';
 import { ValidationException } from '../validation-exception.js';
 import type { ValidationModuleOptions } from '../validation.module.js';
 import type { ExpectedFile, ExpectedFiles } from './expected-files.js';
-import { failFileSize } from './file-rules.js';
 import { identify } from './identify.js';
 import { Spool } from './spool.js';
 import type { Upload } from './upload.js';
@@ -95,7 +96,7 @@ export class MultipartReader {
       streamHandler: (_request, busboy) => {
         parser = busboy;
         // multer would nest the fields by rules of its own, and with no limit on their total size.
-        busboy.removeAllListeners('field').on('field', (name = '', value = '') => this.#takeField(name, value));
+        busboy.removeAllListeners('field').on('field', this.#takeField.bind(this));
         busboy.prependListener('error', (error) => this.#refuse(malformed(error)));
         source.pipe(busboy);
         source.on('data', count);
@@ -106,10 +107,11 @@ export class MultipartReader {
     );
   }
 
-  #takeField(name: string, value: string): void {
+  #takeField(name = '', value: string | undefined, { valueTruncated }: { valueTruncated: boolean }): void {
     try {
+      if (value === undefined) throw unsupportedCharset(`of ${pathOf(name)}`);
       this.#textSize += Buffer.byteLength(name) + Buffer.byteLength(value);
-      if (this.#textSize > this.limits.bodySize) throw overLimit('bodySize', this.limits);
+      if (valueTruncated || this.#textSize > this.limits.bodySize) throw overLimit('bodySize', this.limits);
       this.#text.add(name, value);
       this.#entries.push({ name, value });
     } catch (error) {
