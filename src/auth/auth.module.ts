@@ -17,30 +17,34 @@ class BootCheck {
   onModuleInit(): void {}
 }
 
+/** The services come with the options, so that a module which imports the bare class does not get a second set. */
+function withServices({ providers = [], exports = [], ...module }: DynamicModule): DynamicModule {
+  const resolver = (registry: GuardRegistry): UserResolver => ({
+    resolve: (context) => AuthState.of(context, registry).resolve(),
+  });
+  return {
+    ...module,
+    providers: [
+      ...providers,
+      GuardRegistry,
+      PasswordCheck,
+      Auth,
+      ChallengePlugin,
+      BootCheck,
+      { provide: USER_RESOLVER, inject: [GuardRegistry], useFactory: resolver },
+    ],
+    exports: [...exports, Auth, GuardRegistry, USER_RESOLVER],
+  };
+}
+
 /** Names the application's guards. `Auth` can then be injected anywhere. */
-@Module({
-  providers: [
-    GuardRegistry,
-    PasswordCheck,
-    Auth,
-    ChallengePlugin,
-    BootCheck,
-    {
-      provide: USER_RESOLVER,
-      inject: [GuardRegistry],
-      useFactory: (registry: GuardRegistry): UserResolver => ({
-        resolve: (context) => AuthState.of(context, registry).resolve(),
-      }),
-    },
-  ],
-  exports: [Auth, GuardRegistry, USER_RESOLVER],
-})
+@Module()
 export class AuthModule {
   static forRoot(options: AuthOptions): DynamicModule {
-    return configure(AuthModule, AUTH_OPTIONS, options);
+    return withServices(configure(AuthModule, AUTH_OPTIONS, options));
   }
 
   static forRootAsync(options: AsyncOptions<AuthOptions>): DynamicModule {
-    return configureAsync(AuthModule, AUTH_OPTIONS, options);
+    return withServices(configureAsync(AuthModule, AUTH_OPTIONS, options));
   }
 }

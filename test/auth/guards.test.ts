@@ -351,6 +351,17 @@ describe('Auth', () => {
     expect(await auth.user()).toBeNull();
   });
 
+  it('serves a module that imports the bare AuthModule with the same Auth', async () => {
+    @Injectable()
+    class Feature {
+      constructor(readonly auth: Auth) {}
+    }
+    @Module({ imports: [AuthModule], providers: [Feature] })
+    class FeatureModule {}
+    const { app, auth } = await start({ imports: [FeatureModule] });
+    expect((await app.make(Feature)).auth === auth).toBe(true);
+  });
+
   it('guards plain routers', async () => {
     const { app, http, auth, members } = await start();
     const show = async (request, response) =>

@@ -23,7 +23,8 @@ function isPlain(value: unknown): boolean {
 export function readCredentials(credentials: Credentials): ReadCredentials {
   const { password, ...rest } = (typeof credentials === 'object' ? (credentials ?? {}) : {}) as Record<string, unknown>;
   const values = Object.values(rest);
-  const named = [rest.email, rest.username, ...values].find((value) => ['string', 'number'].includes(typeof value));
+  const named =
+    [rest.email, rest.username, ...values].find((value) => typeof value === 'string') ?? values.find(Number.isFinite);
   const usable = named !== undefined && typeof password === 'string' && password !== '' && values.every(isPlain);
   return {
     identifier: String((named as string | number | undefined) ?? '').slice(0, MAX_LENGTH),

@@ -13,7 +13,7 @@ const BCRYPT = /^\$2[aby]\$(?:0[4-9]|1[0-6])\$[./A-Za-z0-9]{53}$/;
 const CEILING: Cost = { memoryCost: 256 * 1024, timeCost: 16, parallelism: 16 };
 const PARTS = ['memoryCost', 'timeCost', 'parallelism'] as const;
 
-export function hashingCost({ memoryCost = 19_456, timeCost = 2, parallelism = 1 }: HashingOptions = {}): Cost {
+function hashingCost({ memoryCost = 19_456, timeCost = 2, parallelism = 1 }: HashingOptions = {}): Cost {
   const cost = { memoryCost, timeCost, parallelism };
   const whole = PARTS.every((part) => Number.isInteger(cost[part]) && cost[part] >= 1 && cost[part] < 1e9);
   if (whole && parallelism <= 255 && memoryCost >= 8 * parallelism) return cost;
