@@ -2,8 +2,9 @@ import { currentContext } from '../core/context/context.js';
 import { currentUser } from '../core/context/current-user.js';
 import { EventBus } from '../core/events/event-bus.js';
 import type { Handle, Provider } from '../core/injection/provider.js';
-import type { Token } from '../core/injection/token.js';
+import type { Class, Token } from '../core/injection/token.js';
 import { Kernel } from '../core/kernel.js';
+import type { ModuleNode } from '../core/modules/module-node.js';
 import { Serializer } from '../http/responses/serializer.js';
 import { AUTHORIZATION_OPTIONS, type AuthorizationOptions } from './authorization.module.js';
 import { CONDITION_STORE } from './conditions/evaluate.js';
@@ -12,7 +13,7 @@ import { AccessDecided } from './explanation.js';
 import { unreadableFields } from './fields/unreadable-fields.js';
 import { Gate } from './gate.js';
 import { PERMISSION_SOURCE } from './permission-source.js';
-import type { GateHost } from './rulebook.js';
+import type { GateHost, Rulebook } from './rulebook.js';
 
 function hostFor(kernel: Kernel, { repeatedDenials }: AuthorizationOptions, events: EventBus): GateHost {
   const { logger, main } = kernel;
@@ -38,6 +39,17 @@ function hostFor(kernel: Kernel, { repeatedDenials }: AuthorizationOptions, even
   };
 }
 
+/** Discovery knows no class for what a factory makes, so a policy made that way is recognised by its token. */
+function discoverFactories(modules: Iterable<ModuleNode>, { policies }: Rulebook): void {
+  for (const module of modules) {
+    for (const { kind, token } of module.providers.values()) {
+      if (kind !== 'factory' || typeof token !== 'function') continue;
+      const type = token as Class;
+      policies.discover({ type, token, module, get: () => module.handle(type).get() });
+    }
+  }
+}
+
 /** The gate of an application: it finds policies among the providers, and has responses obey their field rules. */
 export const gateProvider: Provider = {
   provide: Gate,
@@ -47,6 +59,8 @@ export const gateProvider: Provider = {
     const { rules } = gate;
     rules.host = hostFor(kernel, options, events);
     kernel.discovery.watch((provider) => rules.policies.discover(provider));
+    discoverFactories(kernel.graph.modules, rules);
+    kernel.afterStart((batch) => void (batch.owner && discoverFactories(batch.modules, rules)));
     rules.policies.onChange = () => serializer.refresh();
     serializer.addRule(unreadableFields(rules));
     return gate;

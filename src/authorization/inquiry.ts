@@ -113,8 +113,10 @@ export class Inquiry {
     if (defined && this.#list && defined.arity > 1) throw needsRecordForList(defined.name, this.#list);
     if (defined) return this.#ask('gate', defined, args);
     const permissions = rules.host.permissions();
-    // A record that was not found has no policy, and must not be let through by a permission of the method's name.
-    if (!permissions || !user || (args.length > 0 && args[0] == null)) return undefined;
+    if (!permissions || !user) return undefined;
+    // A missing, copied or unawaited record has no policy. A permission must not answer in that policy's place.
+    const stray = args.length > 0 && (!classOf(args[0]) || Array.isArray(args[0]) || isPromise(args[0]));
+    if (stray && rules.policies.anyAnswers(ability)) return undefined;
     const found = andThen(permissions.get(), (source) => source.grantOf(user, ability));
     return andThen(found, (grant) => {
       const role = grant?.role === undefined ? {} : { role: grant.role };

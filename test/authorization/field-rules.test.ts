@@ -75,6 +75,9 @@ class Posts {
   @Put(':post/wrapped') @Can('update', Post) wrapped(@Body('post') input: Changes) {
     return input;
   }
+  @Put(':post/ambiguous') @Can('update', Post) ambiguous(@Body('title') input: Changes) {
+    return input;
+  }
   @Put(':post/single') @Can('update', Post) single(@Body('userId') input: object) {
     return input;
   }
@@ -145,11 +148,22 @@ describe('writableFields', () => {
         .put('/1/wrapped')
         .send({ post: { owner: '3' } }),
     ).toMatchObject(forbidden('owner'));
+    expect(
+      await as(admin)
+        .put('/1/ambiguous')
+        .send({ title: { owner: '3' } }),
+    ).toMatchObject(forbidden('owner'));
     expect(await as(author).put('/1/single').send({ userId: {} })).toMatchObject(forbidden('userId'));
   });
 
   it('checks forms and uploads', async () => {
     const { as } = await start();
+    expect((await as(author).put('/1').send({ title: 'Fine', title_confirmation: 'Fine' })).status).not.toBe(403);
+    expect(
+      await as(author)
+        .put('/1')
+        .send([{ title: 'Fine' }, { id: 1 }]),
+    ).toMatchObject(forbidden('id'));
     expect((await as(author).put('/1').type('form').send({ title: 'Fine', _csrf: 'x' })).status).toBe(200);
     expect(await as(author).put('/1').field('title', 'Fine').field('owner', '2')).toMatchObject(forbidden('owner'));
     expect(await as(author).put('/1/upload').attach('cover', Buffer.from('x'), 'x.txt')).toMatchObject(

@@ -280,6 +280,14 @@ describe("an application's gate", () => {
     ).toBe('replaced');
   });
 
+  it('finds a policy that a factory or a value provides', async () => {
+    const update = () => deny('provided');
+    for (const provider of [{ useFactory: async () => ({ update }) }, { useValue: { update } }]) {
+      const gate = await (await boot({ providers: [{ provide: PostPolicy, ...provider }] })).make(Gate);
+      expect((await gate.forUser(author).inspect('update', draft)).message).toBe('provided');
+    }
+  });
+
   it('takes the user from the context, and gives users can() and cannot()', async () => {
     class Member extends WithAbilities(User) {}
     const app = await boot({ providers: [PostPolicy] });
@@ -306,7 +314,9 @@ describe("an application's gate", () => {
       { kind: 'permission', name: 'posts.publish', outcome: 'allowed', role: 'editor' },
     ]);
     expect(await editor.any(['update', 'export'], draft)).toBe(false);
-    expect(await editor.allows('update', null)).toBe(false);
+    for (const stray of [null, { ...draft }, Promise.resolve(draft), [draft], '2'])
+      expect(await editor.allows('update', stray)).toBe(false);
+    expect(await editor.allows('posts.publish', { reason: 'any' })).toBe(true);
     expect(await gate.forUser(author).allows('posts.publish')).toBe(false);
   });
 

@@ -5,7 +5,7 @@ import type { Inquiry } from '../inquiry.js';
 import { WRITES } from '../routes/access-rule.js';
 import { accessOf } from '../routes/route-access.js';
 import type { Rulebook } from '../rulebook.js';
-import { refuseWrites, type FieldRule, type WrittenField } from './field-rule.js';
+import { refuseWrites } from './field-rule.js';
 import { writtenFields } from './written-fields.js';
 
 /** Holds the body to `writableFields`. Added last to its phase, it runs after a form is parsed and before any rule. */
@@ -15,9 +15,7 @@ export function addWriteCheck(route: Route, rules: Rulebook): void {
 
   const check = ({ user, ability, args: [subject] }: Inquiry, { request }: RequestContext): MaybePromise<void> => {
     const record = typeof subject === 'object' && subject !== null ? subject : {};
-    const written = (rule: FieldRule): WrittenField[] =>
-      writtenFields(request, inputs, (name) => rule.names.includes(name) || Object.hasOwn(record, name));
-    return refuseWrites(rules, user, subject, written, ability);
+    return refuseWrites(rules, user, subject, (rule) => writtenFields(request, inputs, rule, record), ability);
   };
   route.addStep('validation', (context) =>
     (context.get(WRITES) ?? []).reduce<MaybePromise<void>>(

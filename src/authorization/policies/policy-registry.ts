@@ -3,7 +3,7 @@ import { lineage, type AbstractClass, type Class } from '../../core/injection/to
 import { andThen } from '../../core/maybe-promise.js';
 import type { DiscoveredProvider } from '../../core/modules/discovery.js';
 import { PosternError } from '../../core/postern-error.js';
-import { PolicyClass } from './policy-class.js';
+import { methodName, PolicyClass } from './policy-class.js';
 import { declaredEntity } from './policy.decorator.js';
 
 /** Gives the policy of an entity that has none registered: classes, or names of providers. The first to exist counts. */
@@ -63,6 +63,14 @@ export class PolicyRegistry {
 
   /** Takes note of one of the application's providers. */
   discover(provider: DiscoveredProvider): void {
+    const { token } = provider;
+    // A plain object that is given as a value has the methods of the class that it stands for.
+    const type = provider.type.name === 'Object' ? token : provider.type;
+    if (typeof type !== 'function') return;
+    this.#discover({ type: type as Class, token, module: provider.module, get: () => provider.get() });
+  }
+
+  #discover(provider: DiscoveredProvider): void {
     const { type, token } = provider;
     // A replacement, as in { provide: PostPolicy, useClass: Stricter }, serves what its token would.
     const named = typeof token === 'function' ? token : type;
@@ -90,12 +98,13 @@ export class PolicyRegistry {
   /** Every class that may turn out to be a policy, for a subject whose class only a request will tell. */
   candidates(): AbstractClass[] {
     const known = [...this.#registered.values(), ...this.#declared.values()].map(({ type }) => type);
-    const named = [...this.#providers].filter(([name]) => this.#custom || name.endsWith('Policy'));
+    const named = [...this.#providers].filter(([name]) => this.#guesser !== byName || name.endsWith('Policy'));
     return [...known, ...named.flatMap(([, providers]) => providers.map(({ type }) => type))];
   }
 
-  get #custom(): boolean {
-    return this.#guesser !== byName;
+  /** Whether some policy has a method for the ability. */
+  anyAnswers(ability: string): boolean {
+    return this.candidates().some((type) => methodName(ability) in type.prototype);
   }
 
   /** The methods of a class, on the instance that its provider gives. */

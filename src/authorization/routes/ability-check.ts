@@ -29,9 +29,8 @@ function unknownAbility(rules: Rulebook, route: Route, ability: string, subject:
   if (rules.defined.has(ability) || methods.includes(ability) || methods.includes(methodName(ability)))
     return undefined;
 
-  // Without its record the policy would be passed over, and a permission of the same name would answer in its place.
-  const unloaded =
-    typeof subject === 'string' && rules.policies.candidates().flatMap(abilitiesOf).includes(methodName(ability));
+  // The gate lets no permission answer for a policy whose record is missing.
+  const unloaded = typeof subject === 'string' && rules.policies.anyAnswers(ability);
   if (rules.host.permissions() && !unloaded && !(policy && isSlip(methodName(ability), methods))) return undefined;
 
   const problem = policy

@@ -4,7 +4,7 @@ import { bindModel, boundEntity, type ModelOptions } from '../../http/binding/mo
 import { createRouteDecorator, type RouteDecorator } from '../../http/decorators/annotations.js';
 import type { Route } from '../../http/routing/route.js';
 import { Gate } from '../gate.js';
-import { isAboutClass } from '../policies/policy-class.js';
+import { isAboutClass, methodName } from '../policies/policy-class.js';
 import { classOf } from '../policies/policy-registry.js';
 import { abilityList } from '../user-gate.js';
 import type { Question } from './access-rule.js';
@@ -16,7 +16,7 @@ export interface CanOptions extends ModelOptions {
   record?: boolean;
   /** Further arguments for the policy method. An entity among them is loaded from the route. */
   with?: readonly Subject[];
-  /** Whether the body is held to the policy's `writableFields`. Default: every ability but `view` and `viewAny`. */
+  /** Whether the body is held to the policy's `writableFields`. Default: unless the ability views or deletes. */
   fields?: boolean;
 }
 
@@ -37,6 +37,8 @@ const RESOURCE_ABILITIES = new Map([
   ['destroy', 'delete'],
 ]);
 
+const WRITE_NOTHING = ['view', 'viewAny', 'delete', 'forceDelete'];
+
 const REMEDY =
   'Add that parameter, name another with { param }, or say { record: false } if the ability needs no record.';
 
@@ -53,7 +55,7 @@ function question(route: Route, ability: string, given: Arguments): Question {
   const loads = isClass(subject) && record;
   const first = loads ? bindModel(route, subject, model, place, REMEDY) : subjectReader(subject);
   const rest = context.map((one) => (isClass(one) ? bindModel(route, one, {}, place) : subjectReader(one)));
-  const reads = ['view', 'viewAny', 'view-any'].includes(ability) || route.method === 'GET';
+  const reads = WRITE_NOTHING.includes(methodName(ability)) || route.method === 'GET';
   const readers = subject === undefined ? rest : [first, ...rest];
   const asked = { ability, subject, readers, aboutRecord: loads, writes: subject !== undefined && (fields ?? !reads) };
   if (typeof subject !== 'string') return asked;

@@ -13,7 +13,7 @@ export class SqlWriter {
   readonly #driver: EntityMetadata['dataSource']['driver'];
   #names = 0;
 
-  /** `prefix` starts the names of parameters and aliases. */
+  /** `prefix` starts the names of parameters. */
   constructor(
     entity: EntityMetadata,
     private readonly prefix: string,
@@ -49,20 +49,16 @@ export class SqlWriter {
   }
 
   alias(): string {
-    return this.#driver.escape(this.#name());
+    return this.#driver.escape(`permitted_${this.#names++}`);
   }
 
   /** A canonical value. Numbers are plain digits by then; as parameters, big ones would be rounded or overflow. */
   value(column: Column, value: unknown): string {
     const kind = kindOf(column);
     if (kind === 'exact' || kind === 'double' || kind === 'boolean') return String(value).toUpperCase();
-    const name = this.#name();
+    const name = `${this.prefix}_${this.#names++}`;
     this.parameters[name] = kind === 'instant' ? this.#instant(value as number) : value;
     return `:${name}`;
-  }
-
-  #name(): string {
-    return `${this.prefix}_${this.#names++}`;
   }
 
   /** SQLite compares dates as text, and writes its own without a fraction. */

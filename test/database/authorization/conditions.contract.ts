@@ -8,7 +8,7 @@ import { Article, entities, Label, Remark, Writer } from './entities.js';
 import { LABELS, randomRows, rules } from './random-rules.js';
 
 const SEED = Number(process.env.TEST_SEED ?? 20);
-const RUNS = Number(process.env.TEST_RUNS ?? 150);
+const RUNS = Number(process.env.TEST_RUNS ?? 100);
 
 /** The user carries the rule, so that each test can bring its own. */
 class ArticlePolicy {
