@@ -152,6 +152,20 @@ function outageContract(kind: DriverKind) {
     expect(job.payloads()).toEqual([1, 2]);
   });
 
+  it('neither hangs a dispatch nor a stopping worker when the backend goes silent', async () => {
+    const job = recordingJob();
+    const { proxy, queue, worker, finish } = await behindProxy(job);
+    // Leaves open connections in the pool.
+    await Promise.all([queue.size(), queue.size(), queue.size()]);
+    proxy.freeze();
+    void worker.run();
+    await Promise.all([expect(queue.dispatch(job.type, 1)).rejects.toMatchObject(unavailable), worker.stop()]);
+    proxy.restore();
+    await eventually(() => queue.dispatch(job.type, 2));
+    await finish();
+    expect(job.payloads()).toEqual([2]);
+  });
+
   it('records a job that ended during an outage, and does not run it again', async () => {
     const job = recordingJob({}, () => proxy.cut());
     const { proxy, queue, worker } = await behindProxy(job);

@@ -303,7 +303,7 @@ describe('FakeQueue', () => {
     await new Promise((resolve) => setTimeout(resolve, 30));
 
     expect(fake.dispatched(job.type)).toEqual([{ id, name: 'test', queue: 'mail', payload: { post: 1 }, delay: 0 }]);
-    fake.assertDispatched(job.type, (payload: any) => payload.post === 1);
+    fake.assertDispatched(job.type, (payload) => payload.post === 1);
     fake.assertNotDispatched(other.type);
     expect(() => fake.assertDispatched(job.type, () => false)).toThrow('No matching TestJob was dispatched');
     expect(() => fake.assertNotDispatched(job.type)).toThrow('TestJob was dispatched');

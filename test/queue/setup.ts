@@ -33,12 +33,12 @@ export async function eventually(check: () => unknown) {
 }
 
 /** A job class that records its runs. */
-export function recordingJob(options: JobOptions = {}, work?: (payload: any, run: JobRun) => unknown, name = 'test') {
-  const runs: { payload: any; run: JobRun; at: number }[] = [];
+export function recordingJob(options: JobOptions = {}, work?: (payload, run: JobRun) => unknown, name = 'test') {
+  const runs: { payload: unknown; run: JobRun; at: number }[] = [];
   const failures: { payload: unknown; error: Error }[] = [];
   @Job(name, { backoff: 0, ...options })
   class TestJob {
-    async handle(payload: unknown, run: JobRun) {
+    async handle(payload, run: JobRun) {
       runs.push({ payload, run, at: Date.now() });
       await work?.(payload, run);
     }

@@ -1,3 +1,4 @@
+import type { QueryRunner } from 'typeorm';
 import type { ModuleSchema } from '../../database/migrations/module-schema.js';
 import { SchemaBuilder } from '../../database/migrations/schema-builder.js';
 
@@ -8,7 +9,7 @@ export const JOBS_SCHEMA: ModuleSchema = {
   migrations: [
     {
       name: 'create_v1',
-      async up(runner) {
+      async up(runner: QueryRunner): Promise<void> {
         // MySQL commits a new table at once, so a process that died here may have left it behind.
         if (await runner.hasTable(JOBS)) return;
         await new SchemaBuilder(runner).create(JOBS, (table) => {
