@@ -1,5 +1,6 @@
 import { Environment } from '../core/config/environment.js';
 import { Inject, Injectable } from '../core/injection/decorators.js';
+import { Discovery } from '../core/modules/discovery.js';
 import { PosternError } from '../core/postern-error.js';
 import { HttpPlugin } from '../http/http-plugin.js';
 import { Serializer } from '../http/responses/serializer.js';
@@ -8,6 +9,7 @@ import { Database } from './database.js';
 import { linkActiveRecords } from './entities/active-record.js';
 import { hiddenProperties } from './entities/hidden-values.js';
 import { translateDatabaseError } from './errors/translate-error.js';
+import { checkRepositories } from './repository-check.js';
 import { stateSchema } from './state/state-schema.js';
 
 /** Joins the database to the application's boot and to its responses. */
@@ -17,6 +19,7 @@ export class DatabasePlugin extends HttpPlugin {
     private readonly db: Database,
     @Inject(DATABASE_OPTIONS) private readonly options: DatabaseOptions,
     private readonly environment: Environment,
+    private readonly discovery: Discovery,
     serializer: Serializer,
   ) {
     super();
@@ -29,6 +32,7 @@ export class DatabasePlugin extends HttpPlugin {
   async onModuleInit(): Promise<void> {
     if (/^(better-sqlite3|postgres|mysql|mariadb)$/.test(this.db.connections.default.options.type))
       this.db.declare(stateSchema());
+    this.discovery.watch((provider) => checkRepositories(this.db, provider));
     await linkActiveRecords(this.db);
     const listed =
       this.environment

@@ -1,7 +1,9 @@
+import { CONDITION_STORE } from '../authorization/conditions/evaluate.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
 import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
 import { DEFAULT_STATE_DRIVER } from '../core/state/state.module.js';
 import { RECORD_SOURCE } from '../http/binding/record-source.js';
+import { conditionStoreProvider } from './authorization/entity-conditions.js';
 import { DATABASE_OPTIONS, type DatabaseOptions } from './database-options.js';
 import { DatabasePlugin } from './database-plugin.js';
 import { Database } from './database.js';
@@ -16,10 +18,11 @@ import { databaseState } from './state/database-state.js';
     DatabasePlugin,
     Migrator,
     Seeders,
+    conditionStoreProvider,
     { provide: RECORD_SOURCE, useExisting: Database },
     { provide: DEFAULT_STATE_DRIVER, useFactory: () => databaseState() },
   ],
-  exports: [Database, Migrator, Seeders, RECORD_SOURCE, DEFAULT_STATE_DRIVER],
+  exports: [Database, Migrator, Seeders, RECORD_SOURCE, DEFAULT_STATE_DRIVER, CONDITION_STORE],
 })
 export class DatabaseModule {
   static forRoot(options: DatabaseOptions): DynamicModule {

@@ -17,6 +17,8 @@ export class Connection {
   /** Set once `build()` has succeeded. */
   built?: Built;
   isOpen = false;
+  /** The modules' schemas that the database is known to have. */
+  readonly installed = new Set<string>();
   /** Marks the queries that opening itself makes, such as migrations, which cannot wait for it. */
   readonly #opener = new ScopedValue<boolean>();
   #opening?: Promise<unknown>;

@@ -2,6 +2,7 @@ import { DataSource, DriverPackageNotInstalledError, type DataSourceOptions } fr
 import type { Logger } from '../../core/logging/logger.js';
 import { PosternError } from '../../core/postern-error.js';
 import type { Engine } from '../engines/engine.js';
+import { useMillisecondColumns, useMillisecondStamps } from '../engines/milliseconds.js';
 import { MysqlEngine, mysqlOptions } from '../engines/mysql.js';
 import { PostgresEngine, postgresOptions } from '../engines/postgres.js';
 import { SqliteEngine, sqliteOptions } from '../engines/sqlite.js';
@@ -60,18 +61,11 @@ function withEngine(options: DataSourceOptions, timeout: number): [DataSource, E
   }
 }
 
-/** MySQL drops the milliseconds of a plain `Date` column, which the other databases keep. */
-function keepMilliseconds(source: DataSource): void {
-  for (const column of source.entityMetadatas.flatMap((metadata) => metadata.columns)) {
-    if (column.type === Date && column.default === undefined && !column.onUpdate) column.precision ??= 3;
-  }
-}
-
 /** Makes a data source that knows its entities but has not connected. Its first query calls `opening.ready`. */
 export async function buildDataSource(
   options: DataSourceOptions,
   settings: SourceSettings,
-  opening: Pick<Backend, 'isOpen' | 'ready'>,
+  opening: Pick<Backend, 'isOpen' | 'ready'> & { installed: Set<string> },
 ): Promise<Built> {
   const { logger, scopes, timeout, slowQuery } = settings;
   const [source, engine] = withEngine({ maxQueryExecutionTime: slowQuery, ...options }, timeout);
@@ -81,6 +75,7 @@ export async function buildDataSource(
       logger.warn({ sql: withoutNumbers(sql), duration_ms: Math.round(time) }, 'A query was slow');
   }
 
+  if (engine) useMillisecondStamps(source, engine.dialect);
   const metadata = source as unknown as { buildMetadatas(): Promise<void> };
   await metadata.buildMetadatas();
   // Repositories and query builders hold this metadata by the time that initialize() would replace it.
@@ -100,7 +95,9 @@ export async function buildDataSource(
       return opening.isOpen;
     },
   };
-  if (engine.dialect === 'mysql') keepMilliseconds(source);
+  useMillisecondColumns(source, engine.dialect);
+  const drop = source.dropDatabase.bind(source);
+  source.dropDatabase = () => drop().finally(() => opening.installed.clear());
   guardVersions(source);
   manageEntities(source);
   manageRunners(source, backend);

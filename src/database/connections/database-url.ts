@@ -15,6 +15,13 @@ export function databaseUrl(url: string): SqlOptions {
   if (type === 'sqlite' && file) return { type: 'better-sqlite3', database: file };
   if (rest.startsWith('//')) {
     if (type === 'postgres' || type === 'postgresql') return { type: 'postgres', url: `${type}:${rest}` };
+    if (rest.includes('?')) {
+      // Dropping them in silence could turn off the TLS that they ask for.
+      throw new PosternError(
+        'E_DATABASE_URL',
+        "TypeORM ignores what follows ? in this URL. Move those settings, such as ssl, into the connection's options.",
+      );
+    }
     if (type === 'mysql' || type === 'mariadb') return { type, url: `${type}:${rest}` };
   }
   // The address is not repeated, since it may hold a password.

@@ -28,6 +28,18 @@ export class MysqlEngine extends ServerEngine {
       const first = (result as { insertId?: number | string } | undefined)?.insertId;
       return first ? BigInt(first) + BigInt(index) : undefined;
     });
+    // `text` is the only such type that every database has. A migration to narrow the column would drop its data.
+    const findChanged = source.driver.findChangedColumns.bind(source.driver);
+    source.driver.findChangedColumns = (stored, declared) => {
+      const isText = (name: string): boolean =>
+        declared.some((column) => column.databaseName === name && source.driver.normalizeType(column) === 'text');
+      const narrowed = stored.map((column) =>
+        /^(medium|long)text$/.test(column.type) && isText(column.name)
+          ? Object.assign(column.clone(), { type: 'text' })
+          : column,
+      );
+      return findChanged(narrowed, declared);
+    };
     // The driver learns these on connecting, which is after the first query has been written.
     source.driver.cteCapabilities.enabled = true;
     if (type === 'mariadb')
@@ -44,7 +56,9 @@ export class MysqlEngine extends ServerEngine {
     const [row] = (await runner.query('SELECT VERSION() AS version').finally(() => runner.release())) as {
       version: string;
     }[];
-    if (/mariadb/i.test(row!.version)) Object.assign(this.source.options, { type: 'mariadb' });
+    if (/mariadb/i.test(row!.version)) {
+      for (const { options } of [this.source, this.source.driver]) Object.assign(options, { type: 'mariadb' });
+    }
   }
 
   protected isDisconnection({ fatal, errno, code = '' }: DriverError): boolean {

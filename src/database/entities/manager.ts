@@ -11,19 +11,20 @@ type Method = (this: EntityManager, ...parameters: unknown[]) => Promise<unknown
 
 const inherited = EntityManager.prototype as unknown as Record<string, Method>;
 
+/** Each transaction gets a runner of its own, since several may be asked of one manager at once. */
 function transact(manager: EntityManager, work: Work, isolation?: Isolation): Promise<unknown> {
-  const runner = manager.queryRunner as ManagedRunner | undefined;
-  // A savepoint gets a runner of its own, since several may be asked of one manager at once.
-  if (runner && !runner.isTransactionActive) return runner.transact(work, isolation);
-  const fresh = (): Promise<unknown> =>
-    (manager.dataSource.createQueryRunner() as ManagedRunner).transact(work, isolation, true);
-  return runner ? runner.session.within(fresh) : fresh();
+  const given = manager.queryRunner as ManagedRunner | undefined;
+  const runner = manager.dataSource.createQueryRunner() as ManagedRunner;
+  if (!given) return runner.transact(work, isolation, true);
+  runner.data = given.data;
+  runner.session.borrowFrom(given.session);
+  return given.session.within(() => runner.transact(work, isolation, true));
 }
 
 /** TypeORM's own transaction around a write would not reach the repositories that listeners use. */
 function atomically(manager: EntityManager, options: SaveOptions | undefined, work: Work): Promise<unknown> {
   const runner = (manager.queryRunner ?? manager.dataSource.createQueryRunner()) as ManagedRunner;
-  if (runner.isTransactionActive) return runner.session.within(() => work(runner.manager));
+  if (runner.isTransactionActive) return runner.session.within(() => work(manager));
   return options?.transaction === false ? work(manager) : transact(manager, work);
 }
 

@@ -48,10 +48,9 @@ function compile(source: DataSource, backend: Backend, builder: Builder, names: 
     );
 }
 
-/** Whether loading takes further queries, or a cache, which only TypeORM's whole path provides. */
-function needsBuilder({ options }: DataSource, { expressionMap }: Builder): boolean {
+/** Whether loading takes further queries, which only TypeORM's whole path makes. */
+function needsBuilder({ expressionMap }: Builder): boolean {
   return (
-    Boolean(options.cache) ||
     expressionMap.relationLoadStrategy === 'query' ||
     expressionMap.aliases.some((alias) => alias.hasMetadata && alias.metadata.relationIds.length > 0)
   );
@@ -69,6 +68,8 @@ export function createFinder({ source, backend }: Built, metadata: EntityMetadat
   const build = (): Builder => {
     const builder = source.createQueryBuilder<ObjectLiteral>(metadata.target, ALIAS);
     builder.setFindOptions({ relations, withDeleted: query.withDeleted });
+    // Guards and policies decide on these records, so they are never served from TypeORM's result cache.
+    builder.cache(false);
     for (const name of query.select ?? []) {
       const extra = columnOf(metadata, name);
       if (!extra.isSelect) builder.addSelect(`${ALIAS}.${extra.propertyPath}`);
@@ -85,7 +86,7 @@ export function createFinder({ source, backend }: Built, metadata: EntityMetadat
   };
   const first = build();
   const load: Load =
-    backend && !needsBuilder(source, first)
+    backend && !needsBuilder(first)
       ? compile(source, backend, first, ['key', ...(scope?.names ?? [])])
       : (parameters) => build().setParameters(parameters).getMany();
 

@@ -106,6 +106,6 @@ export class Migrator {
       await this.db.connections.named(connection).managed(`The ${name} store`),
       schema,
       steps,
-    ).finally(() => schemas.forget());
+    ).finally(() => this.db.connections.named(connection).installed.delete(name));
   }
 }

@@ -1,6 +1,7 @@
 import type { DataSource, EntityManager, QueryResult, QueryRunner, ReplicationMode } from 'typeorm';
 import { TransactionNotStartedError } from 'typeorm';
 import type { Isolation } from '../engines/engine.js';
+import { withMillisecondStamps } from '../engines/milliseconds.js';
 import { Session, type Backend } from './session.js';
 
 /** A query runner of the driver's own class, whose statements and transactions go through a session. */
@@ -45,7 +46,7 @@ export function manageRunners(source: DataSource, backend: Backend): void {
     }
 
     async query(sql: string, parameters?: unknown[], structured = false): Promise<unknown> {
-      const result: QueryResult = await this.session.query(sql, parameters);
+      const result: QueryResult = await this.session.query(withMillisecondStamps(sql, engine.dialect), parameters);
       return structured ? result : result.raw;
     }
 

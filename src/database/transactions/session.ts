@@ -1,6 +1,7 @@
 import type { QueryResult, ReplicationMode } from 'typeorm';
 import { PosternError } from '../../core/postern-error.js';
 import type { Engine, Isolation, Wire } from '../engines/engine.js';
+import { Lock } from './lock.js';
 import { uncommitted, type TransactionScopes } from './scopes.js';
 import { rolledBack, Transaction, type Position } from './transaction.js';
 
@@ -22,6 +23,9 @@ const ISOLATIONS: readonly string[] = ['READ UNCOMMITTED', 'READ COMMITTED', 'RE
 export class Session {
   readonly #started: Transaction[] = [];
   #wire?: Promise<Wire>;
+  /** Held by whoever has borrowed the wire. */
+  #lent?: Lock;
+  #lender?: Session;
   #released = false;
   #exclusive = false;
 
@@ -49,6 +53,13 @@ export class Session {
     return owner && owner === this.own ? this.backend.scopes.enter(this.backend.engine, owner, work) : work();
   }
 
+  /** Makes this session's transaction use the other's connection, whose settings and locks the caller may rely on. */
+  borrowFrom(lender: Session): void {
+    if (lender.#released || this.backend.engine.lock) return;
+    this.#lender = lender;
+    lender.#lent ??= new Lock(this.backend.engine.timeout);
+  }
+
   async native(): Promise<unknown> {
     await this.backend.ready();
     return (this.#position()?.host.wire ?? (await this.#ownWire())).native;
@@ -62,7 +73,10 @@ export class Session {
     }
     const { engine } = this.backend;
     if (engine.lock) return this.#queryShared(sql, parameters);
-    if (!this.#released) return (await this.#ownWire()).run(sql, parameters);
+    if (!this.#released) {
+      const own = await this.#ownWire();
+      return this.#lent ? this.#lent.hold(() => own.run(sql, parameters)) : own.run(sql, parameters);
+    }
     // Entities keep the runner that loaded them, for their lazy relations.
     const wire = await this.#acquire();
     return wire.run(sql, parameters).finally(() => wire.release());
@@ -81,8 +95,9 @@ export class Session {
       transaction = await position.host.nest(position.owner);
     if (!transaction) {
       const { engine } = this.backend;
-      const lock = this.#exclusive ? undefined : engine.lock;
-      const wire = await this.#ownWire();
+      const lender = this.#lender;
+      const lock = lender ? lender.#lent : this.#exclusive ? undefined : engine.lock;
+      const wire = await (lender ?? this).#ownWire();
       await lock?.acquire();
       transaction = await Transaction.begin(engine, wire, isolation, () => lock?.release());
     }
