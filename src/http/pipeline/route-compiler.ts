@@ -30,6 +30,7 @@ function handlerChain(route: Route, readers: readonly ArgumentReader[]): Chain {
     (next, wrapper) => (context) => wrapper(context, async () => next(context)),
     call,
   );
+  route.invoke = invoke;
   return (context) => {
     context.status = status;
     if (headers.size > 0) for (const [name, value] of headers) context.response.setHeader(name, value);

@@ -77,6 +77,8 @@ export class Route {
 
   /** @internal Whether the handler took `@Res()` and so may send the response itself. */
   handlerResponds = false;
+  /** @internal Runs the handler inside its wrappers, and gives the result without sending it. Set once compiled. */
+  invoke!: (context: RequestContext) => MaybePromise<unknown>;
   /** @internal */
   readonly wrappers: Wrapper[] = [];
   /** @internal */
@@ -162,7 +164,7 @@ export class Route {
   }
 
   /** @internal */
-  orderedLinks(): Link[] {
-    return this.#links.toSorted((a, b) => PHASES.indexOf(a.phase) - PHASES.indexOf(b.phase)).map(({ link }) => link);
+  orderedLinks(phases: readonly Phase[] = PHASES): Link[] {
+    return phases.flatMap((wanted) => this.#links.flatMap(({ phase, link }) => (phase === wanted ? link : [])));
   }
 }
