@@ -36,8 +36,8 @@ export class Browser {
   }
 
   request(method: 'get' | 'post' | 'put' | 'patch' | 'delete', path: string) {
-    return supertest(this.url)
-      [method](path)
+    const client = supertest(this.url);
+    return client[method](path)
       .set({ Accept: 'text/html,*/*;q=0.8', Cookie: this.cookieHeader })
       .on('response', (response) => {
         for (const line of cookiesOf(response)) {

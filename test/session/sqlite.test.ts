@@ -1,4 +1,4 @@
-import { expect, it } from '@jest/globals';
+import { it } from '@jest/globals';
 import { Controller, Get, Guard, Hasher } from 'postern';
 import { Database, DatabaseModule, entityUsers, Hidden } from 'postern/database';
 import type { WebProps } from 'postern/session';
