@@ -19,8 +19,8 @@ class ArticlePolicy {
 
 const idsOf = (rows: { id: number }[]) => rows.map(({ id }) => id).sort((a, b) => a - b);
 
-export function conditionsContract(kind: DatabaseKind) {
-  describe(`conditions on ${kind}`, () => {
+export function conditionsContract(kind: DatabaseKind, type?: 'mysql') {
+  describe(`conditions on ${kind}${type ? ` as ${type}` : ''}`, () => {
     let created, app: Application, database: Database, source: DataSource, gate: Gate;
     const list = async (rule, alias = 'article') =>
       (await app.make(PermittedQueries)).query('view', Article, { user: { rule }, alias });
@@ -50,7 +50,7 @@ export function conditionsContract(kind: DatabaseKind) {
       // The three have no name in common for a padded column.
       const { options } = getMetadataArgsStorage().columns.find(({ propertyName }) => propertyName === 'code');
       options.type = kind === 'mariadb' ? 'char' : 'character';
-      const main = { ...created.options, entities, synchronize: true };
+      const main = { ...created.options, ...(type && { type }), entities, synchronize: true };
       @Module({
         imports: [DatabaseModule.forRoot({ default: 'main', connections: { main } })],
         providers: [ArticlePolicy],

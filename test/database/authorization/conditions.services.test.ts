@@ -2,3 +2,4 @@ import { conditionsContract } from './conditions.contract.js';
 
 conditionsContract('postgres');
 conditionsContract('mariadb');
+conditionsContract('mariadb', 'mysql');
