@@ -1,6 +1,5 @@
-import { Environment } from '../core/config/environment.js';
 import { Inject, Injectable } from '../core/injection/decorators.js';
-import { Discovery } from '../core/modules/discovery.js';
+import { Kernel } from '../core/kernel.js';
 import { PosternError } from '../core/postern-error.js';
 import { HttpPlugin } from '../http/http-plugin.js';
 import { Serializer } from '../http/responses/serializer.js';
@@ -18,8 +17,7 @@ export class DatabasePlugin extends HttpPlugin {
   constructor(
     private readonly db: Database,
     @Inject(DATABASE_OPTIONS) private readonly options: DatabaseOptions,
-    private readonly environment: Environment,
-    private readonly discovery: Discovery,
+    private readonly kernel: Kernel,
     serializer: Serializer,
   ) {
     super();
@@ -32,10 +30,10 @@ export class DatabasePlugin extends HttpPlugin {
   async onModuleInit(): Promise<void> {
     if (/^(better-sqlite3|postgres|mysql|mariadb)$/.test(this.db.connections.default.options.type))
       this.db.declare(stateSchema());
-    this.discovery.watch((provider) => checkRepositories(this.db, provider));
+    this.kernel.discovery.watch((provider) => checkRepositories(this.db, this.kernel, provider));
     await linkActiveRecords(this.db);
     const listed =
-      this.environment
+      this.kernel.environment
         .get('DB_PRELOAD')
         ?.split(/[\s,]+/)
         .filter(Boolean) ?? [];

@@ -1,5 +1,6 @@
 import { parameterPoints, propertyPoints } from '../core/injection/decorators.js';
 import { dereference } from '../core/injection/token.js';
+import type { Kernel } from '../core/kernel.js';
 import type { DiscoveredProvider } from '../core/modules/discovery.js';
 import type { ModuleNode } from '../core/modules/module-node.js';
 import { listedEntities, unknownEntity } from './connections/connections.js';
@@ -7,7 +8,7 @@ import type { Database } from './database.js';
 import { RepositoryToken } from './inject-repository.js';
 
 /** Throws if a provider injects the repository of an entity that its connection does not list. It loads nothing. */
-export function checkRepositories(db: Database, { type, module }: DiscoveredProvider): void {
+export function checkRepositories(db: Database, kernel: Kernel, { type, module }: DiscoveredProvider): void {
   const points = [
     ...(parameterPoints(type, undefined)?.values() ?? []),
     ...new Map(propertyPoints(type.prototype as object)).values(),
@@ -15,7 +16,6 @@ export function checkRepositories(db: Database, { type, module }: DiscoveredProv
   for (const point of points) {
     const token = point.token && dereference(point.token.reference);
     if (!(token instanceof RepositoryToken)) continue;
-    const { kernel } = module as ModuleNode;
     const isReplaced =
       kernel.overrides.has(token) || (module as ModuleNode).find(token)?.module !== kernel.graph.builtIn;
     if (isReplaced) continue;

@@ -31,6 +31,7 @@ class Book {
   @Column('bigint', { nullable: true }) sold: string | null;
   @VersionColumn() version: number;
   @ManyToOne(() => Member, { cascade: ['insert'] }) author: Member;
+  @ManyToOne(() => Member, { lazy: true }) editor: Promise<Member>;
 }
 
 let handler: () => unknown;
@@ -86,6 +87,14 @@ export function entitiesContract(kind: Kind) {
       expect(await withPassword()).toMatchObject({ password: 'SECRET-1', token: 'SECRET-2' });
     });
 
+    it('loads a lazy relation after its transaction, without its hidden columns', async () => {
+      const { db, respond, members, books } = await start();
+      const { id } = await books.save({ title: 'Lazy', editor: (await members.save(secrets())) as never });
+      const book = await db.transaction((manager) => manager.findOneByOrFail(Book, { id }));
+      expect((await book.editor).token).toBe('SECRET-2');
+      expect((await respond(() => book)).text).toMatch(/^(?!.*SECRET).*@example.com/);
+    });
+
     it('stores a changed hidden value, also through a spread', async () => {
       const { members } = await start();
       const { id } = await members.save(secrets());
@@ -127,7 +136,8 @@ export function entitiesContract(kind: Kind) {
 
     it('gives a bigint as a string with every digit, generated keys too', async () => {
       const { db, books } = await start();
-      const small = await books.save({ title: 'Small', sold: '5' });
+      const small = await books.save({ title: 'Small', sold: 5 as never });
+      expect(small.sold).toBe('5');
       expect([small.id, (await books.findOneByOrFail({ id: small.id })).sold]).toEqual(['1', '5']);
       const source = await db.connection();
       await source.query("INSERT INTO book (id, title, version) VALUES (9007199254740992, 'Edge', 1)");

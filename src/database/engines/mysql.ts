@@ -18,12 +18,13 @@ export function mysqlOptions(options: Options, timeout: number): Options {
 
 export class MysqlEngine extends ServerEngine {
   readonly dialect = 'mysql';
-  protected readonly greeting: string | undefined;
+  // PostgreSQL's default. Under REPEATABLE READ a transaction cannot read a table that a store has just created.
+  protected readonly greeting = ['SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED'];
 
   constructor(source: DataSource, timeout: number) {
     super(source, timeout);
     const { type, timezone } = source.options as Options;
-    this.greeting = timezone === 'Z' ? "SET time_zone = '+00:00'" : undefined;
+    if (timezone === 'Z') this.greeting.push("SET time_zone = '+00:00'");
     keepBigIntegers(source.driver, (result, index) => {
       const first = (result as { insertId?: number | string } | undefined)?.insertId;
       return first ? BigInt(first) + BigInt(index) : undefined;

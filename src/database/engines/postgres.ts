@@ -24,7 +24,7 @@ function inUtc(value: unknown): unknown {
 
 export class PostgresEngine extends ServerEngine {
   readonly dialect = 'postgres';
-  protected readonly greeting = "SET TIME ZONE 'UTC'";
+  protected readonly greeting = ["SET TIME ZONE 'UTC'"];
 
   constructor(source: DataSource, timeout: number) {
     super(source, timeout);

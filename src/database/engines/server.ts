@@ -10,7 +10,7 @@ import { inOrder, twinDriver, type Dialect, type Engine, type Isolation, type Wi
 export abstract class ServerEngine implements Engine {
   abstract readonly dialect: Dialect;
   /** Runs once on each new connection. */
-  protected abstract readonly greeting: string | undefined;
+  protected abstract readonly greeting: readonly string[];
   readonly #greeted = new WeakSet<object>();
   #spare?: DataSource['driver'];
   #probe?: Promise<unknown>;
@@ -55,13 +55,14 @@ export abstract class ServerEngine implements Engine {
       throw error;
     });
     const wire = this.#createWire(runner, native);
-    if (this.greeting && !this.#greeted.has(native)) {
-      await wire.run(this.greeting).catch(async (error: unknown) => {
-        await wire.release(true);
-        throw error;
-      });
-      this.#greeted.add(native);
+    if (this.#greeted.has(native)) return wire;
+    try {
+      for (const sql of this.greeting) await wire.run(sql);
+    } catch (error) {
+      await wire.release(true);
+      throw error;
     }
+    this.#greeted.add(native);
     return wire;
   }
 

@@ -41,6 +41,12 @@ export class Instances {
     const entity = asInstance(value, metadata.target);
     this.#adopted.set(value, entity);
     this.all.set(entity, metadata);
+    for (const { type, transformer, embeddedMetadata, isVirtual, propertyName } of metadata.columns) {
+      if (type !== 'bigint' || transformer || embeddedMetadata || isVirtual) continue;
+      // As it will be when it is loaded, so that `post.userId === user.id` holds either way.
+      const number: unknown = entity[propertyName];
+      if (typeof number === 'bigint' || Number.isSafeInteger(number)) entity[propertyName] = String(number);
+    }
     this.#members(
       entity,
       metadata.embeddeds,
@@ -61,12 +67,18 @@ export class Instances {
         return instance;
       });
     }
-    for (const { isLazy, propertyName, inverseEntityMetadata } of relations) {
-      // Reading a lazy relation would load it.
-      if (!isLazy)
-        replace(propertyName, (value) =>
-          value instanceof Date || ArrayBuffer.isView(value) ? value : this.#entity(value, inverseEntityMetadata),
-        );
+    for (const relation of relations) {
+      const { isLazy, propertyName, inverseEntityMetadata } = relation;
+      // Reading a lazy relation through its getter would load it.
+      if (isLazy && Object.getOwnPropertyDescriptor(holder, propertyName)?.value === undefined) continue;
+      replace(propertyName, (value) =>
+        value instanceof Date || ArrayBuffer.isView(value) ? value : this.#entity(value, inverseEntityMetadata),
+      );
+      if (!isLazy) continue;
+      // TypeORM saves a lazy relation only when it went through the setter.
+      const value: unknown = holder[propertyName];
+      this.source.relationLoader.enableLazyLoad(relation, holder);
+      holder[propertyName] = value;
     }
   }
 }

@@ -15,6 +15,7 @@ interface Write {
   sql: string;
   parameters: unknown[] | undefined;
   owner: Transaction | undefined;
+  failed?: boolean;
 }
 
 /** A transaction, or a savepoint in one. */
@@ -102,11 +103,10 @@ export class Transaction {
       if (!this.engine.lock || (owner && owner.#outermost() === this.#root) || /^\s*select\b/i.test(sql))
         return this.#send(sql, parameters);
       // Noted first, since a rollback may be queued on the wire before the result is back.
-      const write = { sql, parameters, owner };
+      const write: Write = { sql, parameters, owner };
       this.#guests.push(write);
       return this.#send(sql, parameters).catch((error: unknown) => {
-        write.sql = 'SELECT 1';
-        write.parameters = undefined;
+        write.failed = true;
         throw error;
       });
     });
@@ -146,7 +146,9 @@ export class Transaction {
   #undoing(): (() => Promise<unknown>)[] {
     const run = (sql: string) => () => this.wire.run(sql);
     const savepoint = `SAVEPOINT postern_${this.#depth}`;
-    const guests = this.#guests.slice(this.#firstGuest).filter(({ owner }) => !owner || owner.#kept());
+    const guests = this.#guests
+      .slice(this.#firstGuest)
+      .filter(({ owner, failed }) => !failed && (!owner || owner.#kept()));
     // One that depends on a row which the rollback removed fails, as it would have on another connection.
     const again = guests.map((write) => () => this.wire.run(write.sql, write.parameters).catch(() => {}));
     if (this.host) return [run(`ROLLBACK TO ${savepoint}`), ...again, run(`RELEASE ${savepoint}`)];
