@@ -51,12 +51,8 @@ class CacheProvider extends ServiceProvider {
   }
 }
 
-/** A module of its own, so that `CacheModule` and `CacheModule.forRoot()` in one application give one cache. */
-@Module({ providers: [CacheProvider], exports: [CacheProvider] })
-class CacheCoreModule {}
-
 /** Provides `Cache`. No store is opened before its first use. */
-@Module({ imports: [CacheCoreModule], exports: [CacheCoreModule] })
+@Module({ providers: [CacheProvider], exports: [CacheProvider] })
 export class CacheModule {
   static forRoot(options: CacheOptions = {}): DynamicModule {
     return configure(CacheModule, CACHE_OPTIONS, checkOptions(options));

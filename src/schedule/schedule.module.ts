@@ -5,12 +5,8 @@ import { Scheduler } from './scheduler.js';
 import { TaskRunner } from './task-runner.js';
 import { Timetable } from './timetable.js';
 
-/** A module of its own, so that `ScheduleModule` and `ScheduleModule.forRoot()` give one scheduler. */
-@Module({ providers: [Timetable, TaskRunner, Scheduler], exports: [Scheduler] })
-class ScheduleCoreModule {}
-
 /** Checks every `@Cron` and `@Every` at boot, and provides `Scheduler`. Importing it starts no timer. */
-@Module({ imports: [ScheduleCoreModule], exports: [ScheduleCoreModule] })
+@Module({ providers: [Timetable, TaskRunner, Scheduler], exports: [Scheduler] })
 export class ScheduleModule {
   static forRoot(options: ScheduleOptions = {}): DynamicModule {
     return configure(ScheduleModule, SCHEDULE_OPTIONS, options);

@@ -10,6 +10,7 @@ import {
   Optional,
   type Lazy,
 } from 'postern';
+import { Queue, QueueModule } from 'postern/queue';
 import { boot } from '../support/app.js';
 
 @Injectable()
@@ -81,6 +82,20 @@ describe('modules', () => {
     const app = await boot({ imports: [A, B] });
     expect((await app.make(Client)).url).toBe('a');
     expect((await app.make(Client, { module: B })).url).toBe('b');
+  });
+
+  it.each(['before', 'after'])('are one instance when the bare class is imported %s its forRoot()', async (order) => {
+    @Module({ imports: [QueueModule] })
+    class Feature {}
+    const imports = [Feature, QueueModule.forRoot()];
+    const app = await boot({ imports: order === 'before' ? imports : imports.reverse() });
+    expect(await app.make(Queue, { module: Feature })).toBe(await app.make(Queue));
+  });
+
+  it('refuse to be configured twice', async () => {
+    await expect(boot({ imports: [QueueModule.forRoot(), QueueModule.forRoot()] })).rejects.toThrow(
+      /QueueModule is configured twice/,
+    );
   });
 
   it('may import each other', async () => {

@@ -13,7 +13,14 @@ export interface AsyncOptions<T> {
 /** The body of a `forRootAsync`: a global module that provides and exports its options under `token`. */
 export function configureAsync<T>(module: Class, token: Token<T>, options: AsyncOptions<T>): DynamicModule {
   const { imports, inject, useFactory } = options;
-  return { module, global: true, imports, providers: [{ provide: token, inject, useFactory }], exports: [token] };
+  return {
+    module,
+    global: true,
+    sole: true,
+    imports,
+    providers: [{ provide: token, inject, useFactory }],
+    exports: [token],
+  };
 }
 
 /** The body of a `forRoot`. */

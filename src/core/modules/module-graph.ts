@@ -32,6 +32,7 @@ export class ModuleGraph {
   readonly modules = new Set<ModuleNode>();
   readonly globals = new Set<ModuleNode>();
   readonly lazy: LazyEntry[] = [];
+  readonly #configured = new WeakSet<ModuleNode>();
   readonly #known = new Map<unknown, ModuleNode>();
 
   constructor(private readonly kernel: Kernel) {
@@ -72,8 +73,14 @@ export class ModuleGraph {
     }
     if (!isModuleDefinition(definition)) throw notAModule(definition, place);
 
-    const metadata = readModule(definition);
-    const module = this.#remember(definition, new ModuleNode(this.kernel, metadata.module.name, metadata.module), scan);
+    const configures = typeof definition !== 'function' && definition.sole ? definition.module : undefined;
+    const bare = configures && this.#known.get(configures);
+    if (bare && (this.#configured.has(bare) || !scan.definitions.includes(configures))) throw configuredTwice(bare);
+
+    const metadata = readModule(definition, { inherit: !bare });
+    const module = bare ?? new ModuleNode(this.kernel, metadata.module.name, metadata.module);
+    this.#remember(definition, module, scan);
+    if (configures) this.#configured.add(bare ?? this.#remember(configures, module, scan));
     if (metadata.global) this.globals.add(module);
     metadata.imports.forEach((entry, index) => {
       module.imports.push(this.#scan(dereference(entry), `Import ${index + 1} of ${module.name}`, scan));
@@ -86,7 +93,7 @@ export class ModuleGraph {
     } catch (error) {
       scan.problems.push(error);
     }
-    scan.modules.push(module);
+    if (!bare) scan.modules.push(module);
     return module;
   }
 
@@ -113,4 +120,11 @@ function notAModule(definition: unknown, place: string): PosternError {
       ? `is ${definition.name}, which has no @Module(). Add the decorator or, if it is a service, list it under providers.`
       : 'is not a module. If a circular file import left it undefined, write it as () => MyModule.';
   return new PosternError('E_INVALID_MODULE', `${place} ${remedy}`);
+}
+
+function configuredTwice({ name }: ModuleNode): PosternError {
+  return new PosternError(
+    'E_INVALID_MODULE',
+    `${name} is configured twice, or after the boot. Call its forRoot() once, in a module that loads at boot; its services are then visible everywhere.`,
+  );
 }

@@ -18,6 +18,8 @@ export interface ModuleMetadata {
 /** A configured instance of a module, as `forRoot` returns it. It adds to the class's own `@Module`. */
 export interface DynamicModule extends ModuleMetadata {
   module: Class;
+  /** @internal The application's one instance of the class: importing the bare class gives this one too. */
+  sole?: boolean;
 }
 
 const modules = new WeakMap<object, ModuleMetadata>();
@@ -37,9 +39,13 @@ export function isModuleDefinition(value: unknown): value is Class | DynamicModu
   return typeof (value as Partial<DynamicModule> | null | undefined)?.module === 'function';
 }
 
-export function readModule(definition: Class | DynamicModule): Required<DynamicModule> {
+/** With `inherit` off, the class's own `@Module` is left out. */
+export function readModule(
+  definition: Class | DynamicModule,
+  { inherit = true } = {},
+): Required<ModuleMetadata> & { module: Class } {
   const dynamic: DynamicModule = typeof definition === 'function' ? { module: definition } : definition;
-  const own = modules.get(dynamic.module) ?? {};
+  const own = (inherit && modules.get(dynamic.module)) || {};
   return {
     module: dynamic.module,
     imports: [...(own.imports ?? []), ...(dynamic.imports ?? [])],
