@@ -9,7 +9,7 @@ const RETRY_INTERVAL = 200;
 export class Lease {
   readonly #lost = new AbortController();
   /** Aborts when the job has passed to another worker. */
-  readonly lost = this.#lost.signal;
+  readonly lost: AbortSignal = this.#lost.signal;
   #timer?: NodeJS.Timeout;
 
   constructor(
