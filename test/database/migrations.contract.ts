@@ -150,7 +150,7 @@ export function migrationsContract(kind: Kind, type?: 'mysql') {
         up = async () => (broken ? Promise.reject(new Error('broken')) : undefined);
         down = async () => {};
       }
-      const { migrator } = await start({ migrations: [Flaky1700000000002] });
+      const { migrator } = await start({ migrations: [Flaky1700000000002], logger: 'debug' });
       await expect(migrator.run()).rejects.toThrow('broken');
       broken = false;
       expect(await migrator.run()).toEqual(['Flaky1700000000002']);
