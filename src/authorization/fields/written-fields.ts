@@ -6,7 +6,7 @@ import type { FieldRule, WrittenField } from './field-rule.js';
 export type BodyInput = RouteFacts['inputs'][number] & { readonly properties?: ReadonlyMap<string, string> };
 
 /** What a form sends about itself rather than about the record. */
-const FORM_FIELDS = ['_csrf', '_token', '_method'];
+const FORM_FIELDS = ['_csrf', '_token', '_method', '_form'];
 
 const CONFIRMATION = /(_c|C)onfirmation$/;
 

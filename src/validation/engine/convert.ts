@@ -7,7 +7,7 @@ import { failDepth, failText, isRecord, MAX_DEPTH, readFreeForm } from './free-f
 import { shorten, type Input, type Run, type Visit } from './run.js';
 import { isStorable, SCALARS } from './scalars.js';
 
-const FORM_KEYS = new Set(['_token', '_method']);
+const FORM_KEYS = new Set(['_token', '_method', '_form']);
 const ALIKE: Partial<Record<ScalarKind, string[]>> = { date: ['isDateString', 'isIso8601'], integer: ['isNumber'] };
 
 export function valueAt(input: Input, key: string): unknown {
