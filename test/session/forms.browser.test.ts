@@ -1,9 +1,9 @@
 import { expect, it } from '@jest/globals';
-import { chromium } from 'playwright-core';
 import { Controller, Get, Guard, Guest } from 'postern';
 import type { WebProps } from 'postern/session';
 import { h, view } from 'postern/views';
 import { PASSWORD } from '../auth/fixtures.js';
+import { useBrowser } from '../support/browser.js';
 import { serveWeb } from './fixtures.js';
 
 const form = (action: string, token: string, ...fields) =>
@@ -32,33 +32,30 @@ class Pages {
   }
 }
 
+const newPage = useBrowser();
+
 it('takes a real browser through a failed login, a login and a logout, with production cookies', async () => {
   const helmet = { contentSecurityPolicy: false as const };
   const { url } = await serveWeb({ controllers: [Pages] }, { env: { NODE_ENV: 'production' }, http: { helmet } });
-  const browser = await chromium.launch({ executablePath: process.env.TEST_CHROMIUM ?? '/usr/bin/chromium' });
-  try {
-    const page = await browser.newPage();
-    const submit = () => Promise.all([page.waitForEvent('load'), page.click('button')]);
-    await page.goto(`${url}/dashboard?tab=2`);
-    await page.fill('[name=email]', 'ada@example.com');
-    await page.fill('[name=password]', 'wrong');
-    await submit();
-    expect([page.url(), await page.textContent('p')]).toEqual([`${url}/login`, expect.stringMatching(/credentials/)]);
-    expect([await page.inputValue('[name=email]'), await page.inputValue('[name=password]')]).toEqual([
-      'ada@example.com',
-      '',
-    ]);
+  const page = await newPage();
+  const submit = () => Promise.all([page.waitForEvent('load'), page.click('button')]);
+  await page.goto(`${url}/dashboard?tab=2`);
+  await page.fill('[name=email]', 'ada@example.com');
+  await page.fill('[name=password]', 'wrong');
+  await submit();
+  expect([page.url(), await page.textContent('p')]).toEqual([`${url}/login`, expect.stringMatching(/credentials/)]);
+  expect([await page.inputValue('[name=email]'), await page.inputValue('[name=password]')]).toEqual([
+    'ada@example.com',
+    '',
+  ]);
 
-    await page.fill('[name=password]', PASSWORD);
-    await submit();
-    expect([page.url(), await page.textContent('h1')]).toEqual([`${url}/dashboard?tab=2`, 'ada@example.com']);
-    expect(await page.evaluate('document.cookie')).toMatch(/^XSRF-TOKEN=[\w-]+$/);
+  await page.fill('[name=password]', PASSWORD);
+  await submit();
+  expect([page.url(), await page.textContent('h1')]).toEqual([`${url}/dashboard?tab=2`, 'ada@example.com']);
+  expect(await page.evaluate('document.cookie')).toMatch(/^XSRF-TOKEN=[\w-]+$/);
 
-    await submit();
-    expect(await page.context().cookies()).toEqual([]);
-    await page.goto(`${url}/dashboard`);
-    expect(page.url()).toBe(`${url}/login`);
-  } finally {
-    await browser.close();
-  }
+  await submit();
+  expect(await page.context().cookies()).toEqual([]);
+  await page.goto(`${url}/dashboard`);
+  expect(page.url()).toBe(`${url}/login`);
 });

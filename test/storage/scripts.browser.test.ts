@@ -1,8 +1,8 @@
 import { expect, it } from '@jest/globals';
-import { chromium } from 'playwright-core';
 import { Controller, Get, Header } from 'postern';
 import { localDisk, Storage, StorageModule } from 'postern/storage';
 import { serve } from '../support/app.js';
+import { useBrowser } from '../support/browser.js';
 import { newFolder } from './scratch.js';
 
 const script = (name: string) => `localStorage.setItem('${name}', 'ran')`;
@@ -26,17 +26,14 @@ class PageController {
   }
 }
 
+const newPage = useBrowser();
+
 it('runs no stored file as script, even on a site with no security headers, and still shows an SVG', async () => {
   const imports = [StorageModule.forRoot({ disks: { files: localDisk({ root: newFolder(), public: true }) } })];
   const { app, url } = await serve({ imports, controllers: [PageController] }, { http: { helmet: false } });
   for (const [name, content] of Object.entries(FILES)) await (await app.make(Storage)).put(name, content);
-  const browser = await chromium.launch({ executablePath: process.env.TEST_CHROMIUM ?? '/usr/bin/chromium' });
-  try {
-    const page = await browser.newPage({ acceptDownloads: false });
-    await page.goto(url, { waitUntil: 'load' });
-    expect(await page.evaluate('Object.keys(localStorage)')).toEqual(['own']);
-    expect(await page.evaluate('document.images[0].naturalWidth')).toBe(7);
-  } finally {
-    await browser.close();
-  }
+  const page = await newPage({ acceptDownloads: false });
+  await page.goto(url, { waitUntil: 'load' });
+  expect(await page.evaluate('Object.keys(localStorage)')).toEqual(['own']);
+  expect(await page.evaluate('document.images[0].naturalWidth')).toBe(7);
 });
