@@ -1,18 +1,5 @@
-import {
-  Body,
-  Can,
-  Controller,
-  CurrentUser,
-  Delete,
-  Get,
-  Guard,
-  HttpCode,
-  HttpPost,
-  Model,
-  Patch,
-  Public,
-  Put,
-} from 'postern';
+import { Body, Can, CurrentUser, Guard, Model, Public } from 'postern';
+import { List, ListQuery, ResourceController } from 'postern/api';
 import { Permitted } from 'postern/database';
 import { Throttle } from 'postern/throttle';
 import { SelectQueryBuilder } from 'typeorm';
@@ -20,21 +7,24 @@ import { Post } from '../posts/post.entity.js';
 import { User } from '../users/user.entity.js';
 import { Comment } from './comment.entity.js';
 import { WriteComment } from './comment.requests.js';
+import { CommentList, CommentResource } from './comment.resource.js';
 import { CommentService } from './comment.service.js';
 
-@Controller()
+@ResourceController('posts.comments', { resource: CommentResource, shallow: true })
 @Guard('api')
 export class CommentController {
   constructor(private readonly comments: CommentService) {}
 
-  @Get('posts/:post/comments')
   @Public()
   @Can('view', Post)
-  index(@Model() post: Post, @Permitted('view', Comment) query: SelectQueryBuilder<Comment>) {
-    return query.where({ postId: post.id }).orderBy('comment.id').take(100).getMany();
+  index(
+    @Model() post: Post,
+    @List(CommentList) list: ListQuery<Comment>,
+    @Permitted('view', Comment) query: SelectQueryBuilder<Comment>,
+  ) {
+    return list.paginate(query.where({ postId: post.id }).leftJoinAndSelect('comment.user', 'author'));
   }
 
-  @HttpPost('posts/:post/comments')
   @Throttle(60, '1m', { by: 'user' })
   @Can('view', Post)
   @Can('create', Comment)
@@ -42,23 +32,18 @@ export class CommentController {
     return this.comments.create(post, user, body);
   }
 
-  @Get('comments/:comment')
   @Public()
   @Can('view', Comment)
-  show(@Model() comment: Comment) {
+  show(@Model({ relations: ['user'] }) comment: Comment) {
     return comment;
   }
 
-  @Put('comments/:comment')
-  @Patch('comments/:comment')
   @Can('update', Comment)
-  update(@Model() comment: Comment, @Body() { body }: WriteComment) {
+  update(@Model({ relations: ['user'] }) comment: Comment, @Body() { body }: WriteComment) {
     return this.comments.update(comment, body);
   }
 
-  @Delete('comments/:comment')
   @Can('delete', Comment)
-  @HttpCode(204)
   destroy(@Model() comment: Comment) {
     return this.comments.delete(comment);
   }

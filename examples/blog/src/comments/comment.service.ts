@@ -7,6 +7,7 @@ import { postChannel } from '../posts/post.channel.js';
 import type { Post } from '../posts/post.entity.js';
 import { User } from '../users/user.entity.js';
 import { Comment } from './comment.entity.js';
+import { CommentResource } from './comment.resource.js';
 import { NewCommentMail } from './new-comment.mail.js';
 
 @Injectable()
@@ -22,11 +23,12 @@ export class CommentService {
   /** The mail and the broadcast go out only if the comment is saved. */
   @Transactional()
   async create(post: Post, commenter: User, body: string): Promise<Comment> {
-    const comment = await this.comments.save({ postId: post.id, userId: commenter.id, body });
+    const comment: Comment = await this.comments.save({ postId: post.id, userId: commenter.id, body });
+    comment.user = commenter;
     const author = await this.users.findOneByOrFail({ id: post.userId });
     await this.mailer.queue(new NewCommentMail(post, comment, commenter), { to: author });
     await this.db.afterCommit(() =>
-      this.broadcaster.broadcast(postChannel.for({ post: post.id }), 'comment.created', comment),
+      this.broadcaster.broadcast(postChannel.for({ post: post.id }), 'comment.created', CommentResource.make(comment)),
     );
     return comment;
   }

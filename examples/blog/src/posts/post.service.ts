@@ -18,7 +18,7 @@ export class PostService {
   async create(author: User, { tags = [], ...fields }: StorePost): Promise<Post> {
     const { id } = await this.posts.save({ ...fields, userId: author.id });
     await this.#addTags(id, tags);
-    return this.posts.findOneByOrFail({ id });
+    return this.#load(id);
   }
 
   @Transactional()
@@ -28,18 +28,22 @@ export class PostService {
       await this.tags.delete({ postId: id });
       await this.#addTags(id, tags);
     }
-    return this.posts.findOneByOrFail({ id });
+    return this.#load(id);
   }
 
   async replaceCover({ id, cover }: Post, image: UploadedFile): Promise<Post> {
     await this.posts.update(id, { cover: await this.storage.putFile('covers', image), updatedAt: new Date() });
     if (cover) await this.storage.delete(cover);
-    return this.posts.findOneByOrFail({ id });
+    return this.#load(id);
   }
 
   async delete({ id, cover }: Post): Promise<void> {
     await this.posts.delete(id);
     if (cover) await this.storage.delete(cover);
+  }
+
+  #load(id: number): Promise<Post> {
+    return this.posts.findOneOrFail({ where: { id }, relations: { user: true } });
   }
 
   async #addTags(postId: number, names: string[]): Promise<void> {

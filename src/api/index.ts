@@ -1,0 +1,15 @@
+export { CacheControl, type CacheControlOptions } from './conditional/cache-control.decorator.js';
+export { ETag, LastModified } from './conditional/conditional.decorators.js';
+export { mapError } from './errors/domain-errors.js';
+export { problemDetails } from './errors/problem-details.js';
+export { Idempotent, type IdempotentOptions } from './idempotency/idempotent.decorator.js';
+export { defineList, type ListDefinition, type ListOptions } from './lists/list-definition.js';
+export { ListQuery } from './lists/list-query.js';
+export { List } from './lists/list.decorator.js';
+export type { Page, PageMeta } from './lists/page.js';
+export type { Viewer } from './resources/fields.js';
+export { ResourceController, type ResourceControllerOptions } from './resources/resource-controller.decorator.js';
+export { defineResource, type Resource, type ResourceResult } from './resources/resource.js';
+export { Returns } from './resources/returns.decorator.js';
+export { Deprecated, type DeprecatedOptions } from './versioning/deprecated.decorator.js';
+export { Version } from './versioning/version.decorator.js';
