@@ -1,0 +1,77 @@
+import type { ThemeClasses } from '../site/theme.js';
+
+const surface = 'card rounded-4 border-light-subtle shadow-sm';
+const navLink = 'nav-link rounded-3 py-2 fs-6 fw-medium';
+const badge = 'badge rounded-pill fw-medium text-wrap';
+const control = 'py-2 rounded-3';
+const button = 'btn rounded-3 px-3 fw-medium text-nowrap';
+
+export const bootstrapClasses: ThemeClasses = {
+  body: 'min-vh-100 bg-body-tertiary text-break',
+  skipLink: 'visually-hidden-focusable position-absolute z-3 m-2 p-2 rounded-3 bg-body',
+  header: 'bg-body border-bottom',
+  headerBar: 'container d-flex flex-wrap align-items-center justify-content-between column-gap-4 row-gap-2 py-3',
+  brand:
+    'd-inline-flex align-items-center align-self-center gap-2 fs-5 fw-semibold text-primary-emphasis text-decoration-none',
+  nav: 'nav gap-1 col-12 col-md order-last order-md-0',
+  navLink: `${navLink} link-body-emphasis link-opacity-75`,
+  navLinkCurrent: `${navLink} bg-primary-subtle text-primary-emphasis`,
+  main: 'container d-flex flex-column gap-4 py-4 py-md-5',
+  guestMain: 'col-12 col-sm-9 col-md-7 col-lg-5 col-xl-4 col-xxl-3 mx-auto d-flex flex-column gap-4 px-3 py-5 mt-md-4',
+
+  stack: 'd-flex flex-column gap-3',
+  tightStack: 'd-flex flex-column gap-1',
+  row: 'd-flex flex-wrap align-items-center gap-2',
+  spread: 'd-flex flex-wrap align-items-center justify-content-between column-gap-4 row-gap-2',
+  grid: 'row row-cols-1 row-cols-md-2 row-cols-lg-3 g-4 list-unstyled mb-0',
+  gridItem: 'col',
+  column: 'col-12 col-lg-8 col-xl-7 mx-auto d-flex flex-column gap-4',
+  card: `${surface} gap-3 p-4`,
+  cardFooter: 'd-flex flex-wrap align-items-center justify-content-between gap-2 border-top pt-3',
+  summary: 'mt-1 text-primary-emphasis fw-medium',
+  disclosed: 'd-flex flex-column gap-3 mt-3',
+  tabs: 'nav nav-underline row-gap-0 border-bottom',
+  tab: 'nav-link link-body-emphasis link-opacity-75',
+  currentTab: 'nav-link active text-primary-emphasis',
+  section: 'row gy-3 mb-2',
+  sectionIntro: 'col-md-4 d-flex flex-column gap-1 pt-md-2',
+  sectionBody: 'col-md-8',
+  list: 'list-group list-group-flush',
+  listItem: 'list-group-item px-0 py-3',
+  tile: `${surface} h-100 overflow-hidden`,
+  tileBody: 'card-body d-flex flex-column justify-content-between gap-3 p-4',
+  tileImage: 'card-img-top object-fit-cover',
+  tileLink: 'link-body-emphasis link-underline-opacity-0 link-underline-opacity-100-hover',
+
+  title: 'h2 fw-semibold mb-0',
+  heading: 'h5 fw-semibold mb-0',
+  lead: 'text-body-secondary mb-0',
+  text: 'mb-0',
+  strong: 'fw-semibold mb-0',
+  muted: 'small text-body-secondary mb-0',
+  prose: 'fs-5 lh-base mb-0',
+  link: 'text-primary-emphasis fw-medium link-offset-1',
+  badge: `${badge} bg-secondary-subtle text-secondary-emphasis`,
+  accentBadge: `${badge} bg-primary-subtle text-primary-emphasis`,
+  code: 'd-block rounded-3 bg-body-secondary text-body px-3 py-2 font-monospace lh-lg',
+  image: 'w-100 rounded-4',
+  qrCode: 'img-thumbnail rounded-3',
+  success: 'alert alert-success rounded-3 mb-0',
+  notice: 'alert alert-warning rounded-3 mb-0',
+  failure: 'alert alert-danger rounded-3 mb-0',
+
+  label: 'form-label fs-6 fw-medium mb-1',
+  input: `form-control ${control} border-secondary border-opacity-75`,
+  invalidInput: `form-control ${control} is-invalid`,
+  select: `form-select ${control} border-secondary border-opacity-75`,
+  invalidSelect: `form-select ${control} is-invalid`,
+  check: 'form-check mb-0',
+  checkbox: 'form-check-input border-secondary',
+  checkLabel: 'form-check-label',
+  hint: 'form-text mb-0',
+  error: 'invalid-feedback d-block mb-0',
+  primaryButton: `${button} btn-primary`,
+  wideButton: `${button} btn-primary w-100 py-2`,
+  secondaryButton: `${button} btn-outline-secondary`,
+  dangerButton: `${button} btn-outline-danger`,
+};
