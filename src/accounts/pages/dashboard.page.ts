@@ -1,15 +1,10 @@
 import { h, type ViewNode } from '../../views/element.js';
+import { sharedProps } from '../../views/views.js';
 import type { AccountPageProps } from '../page-props.js';
 import { classes, Link, PageHeader } from './components/blocks.js';
 import { appLayout } from './components/layouts.js';
 
-export function DashboardPage({
-  account,
-  links,
-  site,
-  team,
-  twoFactorEnabled,
-}: AccountPageProps<'dashboard'>): ViewNode {
+export function DashboardPage({ account, links, team, twoFactorEnabled }: AccountPageProps<'dashboard'>): ViewNode {
   const ui = classes();
   const places = [
     { href: links.profile, title: 'Profile', text: 'Your details and password.' },
@@ -33,7 +28,7 @@ export function DashboardPage({
       h('h2', { class: ui.heading }, h('a', { href, class: ui.tileLink }, title)),
       h('p', { class: ui.muted }, text),
     );
-  const [start] = site.navigation;
+  const [start] = sharedProps().site.navigation;
   return [
     h(
       PageHeader,

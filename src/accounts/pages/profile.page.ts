@@ -1,6 +1,6 @@
 import { h, type ViewNode } from '../../views/element.js';
 import type { AccountPageProps } from '../page-props.js';
-import { passwordField } from './components/account-fields.js';
+import { emailField, nameField, newPasswordFields, passwordField } from './components/account-fields.js';
 import { classes, Section } from './components/blocks.js';
 import { Form } from './components/form.js';
 import { appLayout } from './components/layouts.js';

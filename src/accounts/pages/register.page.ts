@@ -1,6 +1,6 @@
 import { h, type ViewNode } from '../../views/element.js';
 import type { AccountPageProps } from '../page-props.js';
-import { emailField, nameField } from './components/account-fields.js';
+import { emailField, nameField, newPasswordFields } from './components/account-fields.js';
 import { classes, Link } from './components/blocks.js';
 import { Form } from './components/form.js';
 import { cardLayout } from './components/layouts.js';

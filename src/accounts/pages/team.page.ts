@@ -1,5 +1,6 @@
 import { h, type ViewNode } from '../../views/element.js';
 import type { AccountPageProps, MemberRow } from '../page-props.js';
+import { emailField } from './components/account-fields.js';
 import { classes, Disclosure, PageHeader, Rows, Section } from './components/blocks.js';
 import type { FormField } from './components/field.js';
 import { Form } from './components/form.js';

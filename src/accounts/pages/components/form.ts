@@ -25,7 +25,8 @@ export function Form(props: FormProps): ViewNode {
   const { csrfToken, errors, old } = sharedProps();
   const ui = classes();
   const fields = props.fields?.filter((field) => field !== false) ?? [];
-  const failed = old._form === id;
+  // A request that names no form came from elsewhere, and its fields are all there is to go by.
+  const failed = old._form === undefined ? fields.some(({ name }) => errors[name]) : old._form === id;
   const problems = Object.entries(failed ? errors : {});
   const messages = (matches: (key: string) => boolean) =>
     problems.flatMap(([key, texts = []]) => (matches(key) ? texts : []));
