@@ -118,7 +118,7 @@ export class AuthState {
     const { request, registry } = this;
     const driver = registry.get(name);
     if (!request) return null;
-    const outcome = registry.standIn?.(request, name) ?? driver.identify(request, this.context);
+    const outcome = registry.standIn?.(request, name, this.context) ?? driver.identify(request, this.context);
     if (!isPromise(outcome)) return outcome ?? null;
     const pending: Promise<Outcome> = Promise.resolve(outcome).then((settled) => {
       // A login or logout in the meantime is the later word.

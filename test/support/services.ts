@@ -23,6 +23,11 @@ async function administer(type: 'postgres' | 'mariadb', sql: string) {
 
 export type DatabaseKind = 'sqlite' | 'postgres' | 'mariadb';
 
+/** The `database` option of `createTestApp`. */
+export function serverOf(kind: DatabaseKind) {
+  return { sqlite: 'sqlite', postgres: POSTGRES_URL, mariadb: MYSQL_URL }[kind];
+}
+
 /** An empty database of its own. `options` are TypeORM's; `url` is in the form of `DATABASE_URL`. */
 export async function createDatabase(kind: DatabaseKind) {
   if (kind === 'sqlite') {

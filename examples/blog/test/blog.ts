@@ -2,11 +2,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll } from '@jest/globals';
-import { bootstrap, type Application } from 'postern';
-import { Migrator } from 'postern/database';
 import { FakeMail } from 'postern/mail';
-import supertest from 'supertest';
-import { createDatabase, type DatabaseKind } from '../../../test/support/services.js';
+import { createTestApp, type TestApp } from 'postern/testing';
+import { serverOf, type DatabaseKind } from '../../../test/support/services.js';
 import { AppModule } from '../src/app.module.js';
 
 export const PASSWORD = 'a long and unusual passphrase';
@@ -19,33 +17,32 @@ export const PUBLISHED = {
 /** Serves the blog on a database of its own for the tests of the enclosing block. */
 export function useBlog(kind: DatabaseKind) {
   const mail = new FakeMail();
-  let app: Application;
-  let cleanUp;
+  let app: TestApp;
+  let files: string;
   let users = 0;
 
   beforeAll(async () => {
-    const database = await createDatabase(kind);
-    const files = mkdtempSync(join(tmpdir(), 'postern-'));
-    cleanUp = () => database.drop().finally(() => rmSync(files, { recursive: true }));
-    const env = { DATABASE_URL: database.url, STORAGE_PATH: files, REDIS_URL: undefined };
-    app = await bootstrap(AppModule, { envFile: false, env, overrides: [mail.provider] });
-    await (await app.make(Migrator)).run();
-    await app.listen(0, '127.0.0.1');
+    files = mkdtempSync(join(tmpdir(), 'postern-'));
+    app = await createTestApp(AppModule, {
+      database: serverOf(kind),
+      basePath: '/api/v1',
+      env: { STORAGE_PATH: files },
+      overrides: [mail.provider],
+    });
   });
   afterAll(async () => {
     await app?.close();
-    await cleanUp?.();
+    rmSync(files, { recursive: true });
   });
 
-  const client = (token?: string) => {
-    const agent = supertest.agent(`${app.url}/api/v1`);
-    return token ? agent.auth(token, { type: 'bearer' }) : agent;
-  };
+  const client = (token?: string) => (token ? app.client().auth(token, { type: 'bearer' }) : app.client());
 
   return {
     mail,
     client,
-    app: () => app,
+    app: () => app.application,
+    /** For `actingAs` and the policy assertions. */
+    kit: () => app,
     /** A new user, with a client that sends their token. */
     async register() {
       const email = `user${++users}@example.com`;

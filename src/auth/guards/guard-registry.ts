@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Context } from '../../core/context/context.js';
 import { Inject, Injectable } from '../../core/injection/decorators.js';
 import type { Handle } from '../../core/injection/provider.js';
 import { Kernel } from '../../core/kernel.js';
@@ -13,15 +14,19 @@ import { lazyHandle } from '../lazy-handle.js';
 import { providerHandle } from '../users/provider-handle.js';
 import { Revocations } from '../users/revocations.js';
 import { Users } from '../users/users.js';
-import type { GuardDriver, GuardFactory, Identity } from './guard-driver.js';
+import type { GuardDriver, GuardFactory } from './guard-driver.js';
 
 /** The named guards of one application. */
 @Injectable()
 export class GuardRegistry {
   readonly defaultName: string;
   readonly state: Handle<StateStore>;
-  /** For the test kit: an identity that it returns is used without asking the guard. */
-  standIn?: (request: IncomingMessage, guard: string) => Identity | undefined;
+  /** For the test kit: an answer that it gives is used without asking the guard. */
+  standIn?: (
+    request: IncomingMessage,
+    guard: string,
+    context: Context,
+  ) => ReturnType<GuardDriver['identify']> | undefined;
   readonly #drivers = new Map<string, GuardDriver>();
   readonly #revocations: Revocations;
   readonly #adding: Promise<void>[] = [];
