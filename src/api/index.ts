@@ -1,3 +1,5 @@
+export type { ApiOptions } from './api-options.js';
+export { ApiModule } from './api.module.js';
 export { CacheControl, type CacheControlOptions } from './conditional/cache-control.decorator.js';
 export { ETag, LastModified } from './conditional/conditional.decorators.js';
 export { mapError } from './errors/domain-errors.js';
@@ -7,6 +9,8 @@ export { defineList, type ListDefinition, type ListOptions } from './lists/list-
 export { ListQuery } from './lists/list-query.js';
 export { List } from './lists/list.decorator.js';
 export type { Page, PageMeta } from './lists/page.js';
+export { OpenApi, type OpenApiDocument } from './openapi/openapi.js';
+export { Metrics } from './operations/metrics.js';
 export type { Viewer } from './resources/fields.js';
 export { ResourceController, type ResourceControllerOptions } from './resources/resource-controller.decorator.js';
 export { defineResource, type Resource, type ResourceResult } from './resources/resource.js';

@@ -1,4 +1,5 @@
 import { AuthModule, AuthorizationModule, ConfigModule, Environment, HttpModule, jwtGuard, Module } from 'postern';
+import { ApiModule } from 'postern/api';
 import { DatabaseModule, entityUsers } from 'postern/database';
 import ormconfig from '../../../ormconfig.js';
 import { BlogConfig } from './blog.config.js';
@@ -15,6 +16,16 @@ import { UsersModule } from './users/users.module.js';
     DatabaseModule.forRootAsync({ inject: [Environment], useFactory: ormconfig }),
     AuthModule.forRoot({ default: 'api', guards: { api: jwtGuard({ users: entityUsers(User) }) } }),
     AuthorizationModule.forRoot({ requireAccessRule: true }),
+    ApiModule.forRootAsync({
+      inject: [BlogConfig],
+      useFactory: ({ metricsToken }: BlogConfig) => ({
+        name: 'Postern blog',
+        index: '/api',
+        versioning: { versions: ['v1'] },
+        metrics: { token: metricsToken },
+        accessLog: true,
+      }),
+    }),
     ServicesModule,
     UsersModule,
     PostsModule,

@@ -10,6 +10,8 @@ export class BlogConfig extends defineConfig({
   /** Without it, mail is printed in the terminal. */
   mailUrl: env.url('MAIL_URL', { optional: true }),
   mailFrom: env.string('MAIL_FROM', { default: 'Blog <blog@localhost>' }),
+  /** Without it, nobody may read /metrics. */
+  metricsToken: env.string('METRICS_TOKEN', { optional: true }),
 }) {
   get redis(): { url: string; prefix: string } | undefined {
     return this.redisUrl === undefined ? undefined : { url: this.redisUrl, prefix: this.redisPrefix };

@@ -1,0 +1,4 @@
+import { listsContract } from './lists.contract.js';
+
+listsContract('postgres');
+listsContract('mariadb');

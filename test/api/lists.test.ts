@@ -1,0 +1,3 @@
+import { listsContract } from './lists.contract.js';
+
+listsContract('sqlite');

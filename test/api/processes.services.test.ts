@@ -1,0 +1,3 @@
+import { processesContract } from './processes.contract.js';
+
+processesContract(['postgres', 'mariadb', 'redis']);
