@@ -74,6 +74,7 @@ export function declaredRoutes(controller: Class, globalPrefix: string): RouteDe
       [paths].flat().map((path) => ({
         method,
         prefix,
+        ownPrefix: options.prefix !== undefined,
         path: joinPaths(options.path ?? '', path),
         name,
         controller,

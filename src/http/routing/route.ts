@@ -33,6 +33,8 @@ export interface RouteDeclaration {
   /** In upper case; `ALL` for any. */
   readonly method: string;
   readonly prefix: string;
+  /** Whether the controller replaced or dropped the global prefix. */
+  readonly ownPrefix?: boolean;
   /** The controller's path and the handler's. */
   readonly path: string;
   readonly name?: string;
