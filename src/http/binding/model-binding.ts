@@ -11,7 +11,7 @@ export interface ModelOptions extends Omit<RecordQuery, 'parent'> {
   /** The route parameter. Default: `:post` or `:postId` for `Post`, or `:id` when it is the only one. */
   param?: string;
   /** The entity that the record must belong to, which is bound from the route too. */
-  parent?: Class | { entity: Class; relation?: string; param?: string };
+  parent?: Class | { entity: Class; relation?: string; param?: string; key?: string };
 }
 
 /** One decorator's wish for a record. */
@@ -137,7 +137,7 @@ function wishFor(route: Route, entity: Class, options: ModelOptions, place: stri
     options,
     place,
     remedy,
-    parent: parent && wishFor(route, parent.entity, { param: parent.param }, place, remedy),
+    parent: parent && wishFor(route, parent.entity, { param: parent.param, key: parent.key }, place, remedy),
   };
   wishes.push(wish);
   return wish;
