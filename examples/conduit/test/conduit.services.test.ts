@@ -1,0 +1,4 @@
+import { conduitContract } from './conduit.contract.js';
+
+conduitContract('postgres');
+conduitContract('mariadb');

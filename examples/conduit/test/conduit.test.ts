@@ -1,0 +1,3 @@
+import { conduitContract } from './conduit.contract.js';
+
+conduitContract('sqlite');
