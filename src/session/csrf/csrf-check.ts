@@ -40,13 +40,12 @@ function refuse(web: WebRequest): void {
 
 /** A route reads an upload only once its user is authorized, and the token may be among the upload's fields. */
 async function mayAwaitUpload(web: WebRequest): Promise<boolean> {
-  const { route, request } = web.context;
-  if (!route || bodyFormat(request) !== 'multipart' || isCrossSite(web)) return false;
+  if (bodyFormat(web.context.request) !== 'multipart' || isCrossSite(web)) return false;
   return (await web.load()).get(CSRF) !== undefined;
 }
 
-/** Runs once the guards have let the request in. */
-export function checkCsrf(web: WebRequest, exempt: boolean): MaybePromise<void> {
+/** Runs once the guards have let the request in. Only a caller that runs `checkUploadCsrf` later may say so. */
+export function checkCsrf(web: WebRequest, exempt: boolean, checksUpload = false): MaybePromise<void> {
   const { request } = web.context;
   web.settle();
   web.trusted ||= exempt || isSafeMethod(request);
@@ -54,7 +53,7 @@ export function checkCsrf(web: WebRequest, exempt: boolean): MaybePromise<void> 
   if (web.trusted || web.session.isDetached) return;
   return hasToken(web).then(async (valid) => {
     web.trusted = valid;
-    if (!valid && !(await mayAwaitUpload(web))) refuse(web);
+    if (!valid && !(checksUpload && (await mayAwaitUpload(web)))) refuse(web);
   });
 }
 

@@ -1,17 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Context } from '../../core/context/context.js';
 import { HTTP_OPTIONS } from '../../http/http.module.js';
+import { isOwnOrigin } from '../../http/own-origin.js';
 import type { Values } from '../state/session-records.js';
 import type { WebSettings } from '../web/web-settings.js';
-
-async function isOwnOrigin({ headers }: IncomingMessage, context: Context, settings: WebSettings): Promise<boolean> {
-  const { origin, host } = headers;
-  if (origin === undefined) return (headers['sec-fetch-site'] ?? 'same-origin') === 'same-origin';
-  if (!URL.canParse(origin)) return false;
-  const configured = (await context.make(HTTP_OPTIONS)).url ?? context.kernel.environment.get('APP_URL') ?? '';
-  const own = URL.canParse(configured) ? new URL(configured).origin : undefined;
-  return origin === own || new URL(origin).host === host || settings.trustedOrigins.has(origin);
-}
 
 /**
  * The session of a request that no route handles, such as a socket's handshake, for reading alone.
@@ -24,6 +16,8 @@ export async function handshakeSession(
 ): Promise<Values | undefined> {
   const { jar, records } = settings;
   const id = jar.read(request, jar.sessionName);
-  if (id === undefined || !(await isOwnOrigin(request, context, settings))) return undefined;
+  if (id === undefined) return undefined;
+  const appUrl = (await context.make(HTTP_OPTIONS)).url ?? context.kernel.environment.get('APP_URL');
+  if (!isOwnOrigin(request, settings.trustedOrigins, appUrl)) return undefined;
   return (await records.read(id))?.values;
 }

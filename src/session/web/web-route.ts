@@ -52,7 +52,7 @@ export async function mountWeb(route: Route, explicit: boolean): Promise<void> {
     return route.facts.guards.length === 0 ? preferSessionGuard(context, settings) : undefined;
   });
   route.afterDecorators(() => {
-    route.addStep('authentication', (context) => checkCsrf(WebRequest.of(context, settings), exempt));
+    route.addStep('authentication', (context) => checkCsrf(WebRequest.of(context, settings), exempt, true));
     route.addStep('validation', (context) => checkUploadCsrf(WebRequest.of(context, settings)));
   });
 }
