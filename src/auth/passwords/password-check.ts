@@ -1,10 +1,10 @@
 import type { Context } from '../../core/context/context.js';
 import { EventBus } from '../../core/events/event-bus.js';
 import { Inject, Injectable } from '../../core/injection/decorators.js';
+import type { Handle } from '../../core/injection/provider.js';
+import { Kernel } from '../../core/kernel.js';
 import { Logger } from '../../core/logging/logger.js';
 import type { MaybePromise } from '../../core/maybe-promise.js';
-import { Discovery, type DiscoveredProvider } from '../../core/modules/discovery.js';
-import { PosternError } from '../../core/postern-error.js';
 import { HttpException } from '../../http/errors/http-exception.js';
 import { RequestContext } from '../../http/request-context.js';
 import { LockedOut, LoginAttempted, LoginFailed } from '../auth-events.js';
@@ -15,7 +15,7 @@ import type { UserProvider, UserWithPassword } from '../users/user-provider.js';
 import { foldIdentifier, readCredentials, type Credentials } from './credentials.js';
 import { Hasher } from './hasher.js';
 import { LoginThrottle } from './login-throttle.js';
-import { SecondFactor, type PendingLogin } from './second-factor.js';
+import { secondFactors, type PendingLogin, type SecondFactor } from './second-factor.js';
 
 export interface CredentialOptions {
   /** A further test of the user. Unless it gives true, the attempt fails like a wrong password. */
@@ -26,7 +26,7 @@ export interface CredentialOptions {
 @Injectable()
 export class PasswordCheck {
   readonly #throttle: LoginThrottle | undefined;
-  readonly #secondFactors: DiscoveredProvider[] = [];
+  readonly #secondFactors: readonly Handle<SecondFactor>[];
 
   constructor(
     @Inject(AUTH_OPTIONS) { throttle = {} }: AuthOptions,
@@ -34,21 +34,10 @@ export class PasswordCheck {
     private readonly hasher: Hasher,
     private readonly events: EventBus,
     private readonly logger: Logger,
-    discovery: Discovery,
+    kernel: Kernel,
   ) {
     this.#throttle = throttle === false ? undefined : new LoginThrottle(throttle, registry.state);
-    let booted = false;
-    discovery.watch((provider) => {
-      if (!(provider.type.prototype instanceof SecondFactor)) return;
-      if (booted) {
-        throw new PosternError(
-          'E_INVALID_LAZY_MODULE',
-          `${provider.type.name} takes part in every login, so it cannot wait in a lazy module. Provide it in the root module.`,
-        );
-      }
-      this.#secondFactors.push(provider);
-    });
-    booted = true;
+    this.#secondFactors = secondFactors(kernel);
   }
 
   async run(
@@ -95,7 +84,7 @@ export class PasswordCheck {
   }
 
   async demandSecondFactors(pending: PendingLogin): Promise<void> {
-    for (const provider of this.#secondFactors) await ((await provider.get()) as SecondFactor).demand(pending);
+    for (const provider of this.#secondFactors) await (await provider.get()).demand(pending);
   }
 
   async #upgrade(provider: UserProvider, user: object, password: string, hash: string): Promise<void> {

@@ -1,3 +1,4 @@
+import { lineage } from '../../core/injection/token.js';
 import { PosternError } from '../../core/postern-error.js';
 import { annotate, createRouteDecorator, type RouteDecorator } from '../../http/decorators/annotations.js';
 import type { Route } from '../../http/routing/route.js';
@@ -42,7 +43,24 @@ export function accessOf(route: Route): RouteAccess | undefined {
     throw conflict(route, "two decorators that name guards in one place. Name them in one: @Guard('api', 'web').");
   const opened = new Set(beside(nearest).flatMap(({ audience }) => (audience === 'users' ? [] : audience)));
   if (opened.size > 1) throw conflict(route, 'both @Guest() and @Public() or an optional guard. Remove one.');
-  return { guards: naming?.guards ?? [], audience: [...opened][0] ?? 'users' };
+  const access: RouteAccess = { guards: naming?.guards ?? [], audience: [...opened][0] ?? 'users' };
+  if (nearest.member !== undefined) checkOverride(route, access, nearest, rules);
+  return access;
+}
+
+/** A handler that is written in a guarded class looks guarded by it, so its parent's decorator must not quietly say otherwise. */
+function checkOverride(route: Route, access: RouteAccess, nearest: Rule, rules: readonly Rule[]): void {
+  const parent = nearest.target.constructor;
+  const heirs = lineage(route.controller).filter((type) => type.prototype instanceof parent);
+  if (!heirs.some((type) => Object.hasOwn(type.prototype as object, route.handlerName))) return;
+  const ofClass = rules.findLast(({ target }) => heirs.some((type) => type === target));
+  if (ofClass?.audience !== 'users') return;
+  const strangers = ofClass.guards.length > 0 && access.guards.some((name) => !ofClass.guards.includes(name));
+  if (access.audience === 'users' && !strangers) return;
+  throw conflict(
+    route,
+    `a @Guard on its class, but overrides a method of ${parent.name} whose decorator admits others. Put @Guard(name), @Public() or @Guest() on the override.`,
+  );
 }
 
 async function protect(route: Route): Promise<void> {

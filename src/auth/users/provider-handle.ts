@@ -1,5 +1,6 @@
 import type { Handle } from '../../core/injection/provider.js';
 import type { Kernel } from '../../core/kernel.js';
+import { andThen, type MaybePromise } from '../../core/maybe-promise.js';
 import type { DiscoveredProvider } from '../../core/modules/discovery.js';
 import { PosternError } from '../../core/postern-error.js';
 import { lazyHandle } from '../lazy-handle.js';
@@ -31,9 +32,11 @@ function unchecked(source: UserSource, guard: string, kernel: Kernel): Handle<Us
 /** Checks `source` now and builds it on first use. A class is built in the module that lists it, else in the root. */
 export function providerHandle(source: UserSource, guard: string, kernel: Kernel): Handle<UserProvider> {
   const handle = unchecked(source, guard, kernel);
-  return lazyHandle(async () => {
-    const provider = await handle.get();
+  const checked = (provider: UserProvider): UserProvider => {
     if (typeof provider.name !== 'string' || typeof provider.idOf !== 'function') throw invalid(guard);
     return provider;
-  });
+  };
+  const get = (): MaybePromise<UserProvider> => andThen(handle.get(), checked);
+  // The container keeps a class for as long as its scope says, which may be one request.
+  return typeof source === 'function' ? { get } : lazyHandle(get);
 }

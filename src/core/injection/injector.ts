@@ -1,9 +1,10 @@
 import { Container } from 'inversify';
-import { currentFrame, type Frame } from '../context/frame.js';
+import { currentFrame, runInFrame, type Frame } from '../context/frame.js';
 import type { Kernel } from '../kernel.js';
 import type { MaybePromise } from '../maybe-promise.js';
 import type { ProviderNode } from '../modules/provider-node.js';
 import { circularDependency } from '../modules/wiring-errors.js';
+import { once } from '../once.js';
 import { PosternError } from '../postern-error.js';
 import { Attempt } from './attempt.js';
 import type { Need } from './needs.js';
@@ -37,17 +38,16 @@ export class Injector {
   }
 
   lazy(node: ProviderNode): Lazy<unknown> {
-    let held: Promise<unknown> | undefined;
     const resolve = async (): Promise<unknown> => this.resolve(node);
     // A transient dependency belongs to its holder, however often get() is called.
     if (node.scope !== 'transient' || node.kind === 'alias' || node.kind === 'lazy') return { get: resolve };
-    return {
-      get: () =>
-        (held ??= resolve().catch((error: unknown) => {
-          held = undefined;
-          throw error;
-        })),
-    };
+    // One that holds a request's service must not be handed to the next request.
+    if (node.heldRequestScope) return { get: () => currentFrame()?.context?.scoped(resolve, resolve) ?? resolve() };
+    const context = currentFrame()?.context;
+    // A singleton's is built outside the request that first asks, as the singleton was.
+    const holderFrame = (now = currentFrame()): Frame =>
+      context ? { ...now, context } : { kernel: this.kernel, attempt: now?.attempt };
+    return { get: once(() => runInFrame(holderFrame(), resolve)) };
   }
 
   /** Providers boot before anything is built, so that a `boot()` may resolve the very service that woke it. */
