@@ -16,6 +16,15 @@ function decode(value: string): string {
   }
 }
 
+function pathOf({ request }: RequestContext): string {
+  try {
+    // Express parses a target in absolute form here, and throws for a bad host.
+    return request.path ?? '';
+  } catch {
+    throw new BadRequestException('The request target is not a valid URL.', { code: 'E_INVALID_URL' });
+  }
+}
+
 function choose(leaves: readonly Leaf[], method: string, context: RequestContext): Leaf | undefined {
   return leaves.find(
     ({ route }) => route.method === method && (route.declaration.constraint?.matches(context) ?? true),
@@ -78,7 +87,8 @@ export class Router {
   /** @internal Runs the request's route. `unmatched` is called when no route has its path. */
   dispatch(context: RequestContext, unmatched?: () => void): MaybePromise<void> {
     const { request } = context;
-    const { path, method } = request;
+    const { method } = request;
+    const path = pathOf(context);
     const waiting =
       this.#unloaded.length > 0 && this.#unloaded.find(({ roots }) => roots.some((root) => isUnder(path, root)));
     if (waiting) {
