@@ -120,6 +120,11 @@ export class Kernel {
       if (node.eager && node.links) await this.injector.resolve(node);
     }
     if (batch === this.main) await this.lifecycle.finishBootstrap();
+    await this.checkStarted(batch);
+  }
+
+  /** Runs the checks given to `afterStart`. `postern check` calls it without a start. */
+  async checkStarted(batch: Batch): Promise<void> {
     for (const check of this.#startChecks) await check(batch);
   }
 

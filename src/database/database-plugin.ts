@@ -3,6 +3,7 @@ import { Kernel } from '../core/kernel.js';
 import { PosternError } from '../core/postern-error.js';
 import { HttpPlugin } from '../http/http-plugin.js';
 import { Serializer } from '../http/responses/serializer.js';
+import type { Connection } from './connections/connection.js';
 import { DATABASE_OPTIONS, type DatabaseOptions } from './database-options.js';
 import { Database } from './database.js';
 import { linkActiveRecords } from './entities/active-record.js';
@@ -14,6 +15,8 @@ import { stateSchema } from './state/state-schema.js';
 /** Joins the database to the application's boot and to its responses. */
 @Injectable()
 export class DatabasePlugin extends HttpPlugin {
+  #preloaded: Connection[] = [];
+
   constructor(
     private readonly db: Database,
     @Inject(DATABASE_OPTIONS) private readonly options: DatabaseOptions,
@@ -37,9 +40,13 @@ export class DatabasePlugin extends HttpPlugin {
         .get('DB_PRELOAD')
         ?.split(/[\s,]+/)
         .filter(Boolean) ?? [];
-    const connections = [...(this.options.preload ?? []), ...listed].map((name) => this.db.connections.named(name));
+    this.#preloaded = [...(this.options.preload ?? []), ...listed].map((name) => this.db.connections.named(name));
+  }
+
+  /** Not earlier, since an application that is only checked must open nothing. */
+  async onApplicationBootstrap(): Promise<void> {
     await Promise.all(
-      connections.map((connection) =>
+      this.#preloaded.map((connection) =>
         connection.open().catch((error: Error & { code?: string }) => {
           if (error.code !== 'E_DATABASE_UNAVAILABLE') throw error;
           const { message, code } = error.cause as NodeJS.ErrnoException;
