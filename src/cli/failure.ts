@@ -21,8 +21,12 @@ function describe(error: unknown): string {
   return 'syscall' in error || 'driverError' in error ? summary(error) : (error.stack ?? summary(error));
 }
 
+export function describeFailure(error: unknown): string {
+  return redactText(describe(error));
+}
+
 /** Writes the failure to standard error and makes the exit code 1. */
 export function reportFailure(error: unknown): void {
-  warn(redactText(describe(error)));
+  warn(describeFailure(error));
   process.exitCode = 1;
 }

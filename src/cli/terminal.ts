@@ -46,3 +46,8 @@ export function printTable(headings: readonly string[], rows: readonly (readonly
 export function reserveOutput(): void {
   process.stdout.write = process.stderr.write.bind(process.stderr);
 }
+
+/** Calls back once a slow reader has taken all of the output. */
+export function afterOutput(callback: () => void): void {
+  writeOutput('', callback);
+}

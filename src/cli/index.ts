@@ -1,0 +1,1 @@
+export { Command, type CommandHandler, type CommandInput, type CommandOptions } from './command.decorator.js';
