@@ -44,6 +44,7 @@ export class ModuleGraph {
     const scan: Scan = { modules: [], lazy: [], definitions: [], problems: [] };
     try {
       const root = this.#scan(definition, 'The root module', scan);
+      this.#addDefaults(scan);
       throwAll(scan.problems);
       throwAll(scan.modules.flatMap(checkExports));
       checkGraph(
@@ -95,6 +96,17 @@ export class ModuleGraph {
     }
     if (!bare) scan.modules.push(module);
     return module;
+  }
+
+  /** Last, once it is known what the application configures itself. */
+  #addDefaults(scan: Scan): void {
+    for (const definition of scan.definitions) {
+      for (const fallback of (definition as Partial<DynamicModule>).defaults ?? []) {
+        const known = this.#known.get(fallback.module);
+        if (known && this.#configured.has(known)) continue;
+        this.#known.get(definition)!.imports.push(this.#scan(fallback, 'A default import', scan));
+      }
+    }
   }
 
   #remember(definition: unknown, module: ModuleNode, scan: Scan): ModuleNode {

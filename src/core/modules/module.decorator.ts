@@ -20,6 +20,8 @@ export interface DynamicModule extends ModuleMetadata {
   module: Class;
   /** @internal The application's one instance of the class: importing the bare class gives this one too. */
   sole?: boolean;
+  /** @internal Configured modules to import, each only if the application does not configure it itself. */
+  defaults?: readonly DynamicModule[];
 }
 
 const modules = new WeakMap<object, ModuleMetadata>();
