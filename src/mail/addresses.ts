@@ -11,7 +11,7 @@ const BARE_ADDRESS = new RegExp(`^${ATOM}(?:\\.${ATOM})*@${LABEL}(?:\\.${LABEL})
 const ENCODED_WORD = /=\?.*\?=/;
 const MAX_LENGTH = 254;
 
-function isBareAddress(email: string): boolean {
+export function isBareAddress(email: string): boolean {
   // Domains are normalized on their way out, which turns some letters and digits into punctuation.
   const forms = [email, email.normalize('NFKC')];
   return email.length <= MAX_LENGTH && forms.every((form) => BARE_ADDRESS.test(form) && !ENCODED_WORD.test(form));
