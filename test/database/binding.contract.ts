@@ -85,6 +85,9 @@ class Records {
   @Get('writers/:writer/posts/:post') written(@Model({ parent: Writer, key: 'slug' }) post: Post) {
     return post;
   }
+  @Get('slugs/:slug/comments/:comment') under(@Model({ parent: { entity: Post, key: 'slug' } }) comment: Comment) {
+    return comment;
+  }
   @Get('typo/:post') typo(@Model({ key: 'slugg' }) post: Post) {
     return post;
   }
@@ -180,6 +183,12 @@ export function bindingContract(kind: Kind) {
           `/writers/${writer.id}/posts/second`,
         ),
       ).toEqual([404, 404, 404, 404]);
+    });
+
+    it('finds a parent by another key', async () => {
+      const { statuses } = await start();
+      const paths = ['h%C3%A9llo', 'second', '1'].map((slug) => `/slugs/${slug}/comments/1`);
+      expect(await statuses(...paths)).toEqual([200, 404, 404]);
     });
 
     it('names a key that is no column', async () => {
