@@ -18,6 +18,10 @@ type Inline = boolean | Decision | null | undefined;
 /** A value, or a function of the user that gives it. A function is not called for a guest, who is denied. */
 export type InlineCheck<User> = MaybePromise<Inline> | ((user: User) => MaybePromise<Inline>);
 
+/** Making a promise costs more than most decisions do. */
+const YES = Promise.resolve(true);
+const NO = Promise.resolve(false);
+
 export function abilityList(abilities: Abilities): readonly string[] {
   const list = typeof abilities === 'string' ? [abilities] : abilities;
   if (Array.isArray(list) && list.length > 0) return list as readonly string[];
@@ -45,11 +49,17 @@ export class UserGate {
   }
 
   /** Whether the ability, or every one of several, is allowed. */
-  async allows(abilities: Abilities, ...args: unknown[]): Promise<boolean> {
-    if (typeof abilities !== 'string') return !(await this.#some(false, abilities, args));
-    const user = this.#who();
-    const decision = new Inquiry(this.rules, isPromise(user) ? await user : user, abilities, args).decide();
-    return (isPromise(decision) ? await decision : decision).allowed;
+  allows(abilities: Abilities, ...args: unknown[]): Promise<boolean> {
+    if (typeof abilities !== 'string') return this.#some(false, abilities, args).then((refused) => !refused);
+    try {
+      const user = this.#who();
+      if (isPromise(user)) return Promise.resolve(user).then((known) => this.forUser(known).allows(abilities, ...args));
+      const decision = new Inquiry(this.rules, user, abilities, args).decide();
+      if (isPromise(decision)) return decision.then(({ allowed }) => allowed);
+      return decision.allowed ? YES : NO;
+    } catch (error) {
+      return Promise.reject(error as Error);
+    }
   }
 
   async denies(abilities: Abilities, ...args: unknown[]): Promise<boolean> {

@@ -11,7 +11,7 @@ const DIALECTS = {
   postern: {
     core: 'postern',
     imports:
-      "import { bootstrap } from 'postern'; import { DatabaseModule, InjectRepository } from 'postern/database';",
+      "import { bootstrap, lazyModule } from 'postern'; import { DatabaseModule, InjectRepository } from 'postern/database';",
     database: 'DatabaseModule.forRoot({ connections: { main: options } })',
     start: 'await bootstrap(AppModule, { envFile: false })',
   },
@@ -48,29 +48,35 @@ function featureModule(core: string, index: number): string {
     export class Module${index} {}`;
 }
 
-function main(framework: Framework, modules: number): string {
+function main(framework: Framework, modules: number, lazy: boolean): string {
   const { core, imports, database, start } = DIALECTS[framework];
   const all = Array.from({ length: modules }, (_, index) => index);
+  const statements = lazy ? [] : all.map((index) => `import { Module${index} } from './module${index}.js';`);
+  const features = all.map((index) =>
+    lazy ? `lazyModule(() => import('./module${index}.js'), { routes: '/feature${index}' })` : `Module${index}`,
+  );
   return `
     import { Controller, Get, Module } from '${core}';
     ${imports}
     import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
-    ${all.map((index) => `import { Module${index} } from './module${index}.js';`).join('\n')}
+    ${statements.join('\n')}
     @Entity() class Note { @PrimaryGeneratedColumn() id: number; @Column() text: string; }
     @Controller('notes') class NoteController {
       constructor(@InjectRepository(Note) private readonly notes: any) {}
       @Get() async count() { return { count: await this.notes.count() }; }
     }
     const options = { type: 'better-sqlite3', database: process.argv[3], entities: [Note] };
-    @Module({ imports: [${database}, ${all.map((index) => `Module${index}`).join()}], controllers: [NoteController] }) class AppModule {}
+    @Module({ imports: [${database}, ${features.join()}], controllers: [NoteController] }) class AppModule {}
     const app = ${start};
     await app.listen(Number(process.argv[2]), '127.0.0.1');
     console.log('listening');`;
 }
 
 /** Writes a compiled application with one file for each module, and returns its entry file. */
-export function generateApp(framework: Framework, modules: number): string {
-  const directory = fileURLToPath(new URL(`../generated/${framework}-${modules}`, import.meta.url));
+export function generateApp(framework: Framework, modules: number, { lazy = false } = {}): string {
+  const directory = fileURLToPath(
+    new URL(`../generated/${framework}-${modules}${lazy ? '-lazy' : ''}`, import.meta.url),
+  );
   rmSync(directory, { recursive: true, force: true });
   mkdirSync(directory, { recursive: true });
   const write = (name: string, source: string): void => {
@@ -82,6 +88,6 @@ export function generateApp(framework: Framework, modules: number): string {
   };
   for (let index = 0; index < modules; index++)
     write(`module${index}.js`, featureModule(DIALECTS[framework].core, index));
-  write('main.js', main(framework, modules));
+  write('main.js', main(framework, modules, lazy));
   return join(directory, 'main.js');
 }

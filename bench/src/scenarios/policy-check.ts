@@ -31,7 +31,7 @@ export async function policyCheck(): Promise<void> {
   const ours = (name: string): Timed => ({
     times,
     async run(count) {
-      while (count--) ok(await gate.forUser(user).allows(name, post));
+      while (count--) ok(await gate.allows(name, post));
     },
   });
   const casl = (awaited: boolean): Timed => ({
@@ -43,7 +43,8 @@ export async function policyCheck(): Promise<void> {
   });
 
   // Inside a context, as in a request, where Node tracks each promise.
-  await app.runInContext(async () => {
+  await app.runInContext(async (context) => {
+    context.user = user;
     report(
       'An awaited policy check, against a prebuilt CASL ability',
       await compareTimes(ours('update'), casl(false)),

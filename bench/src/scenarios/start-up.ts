@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
+import { fileURLToPath } from 'node:url';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import { withDatabase } from '../harness/databases.js';
 import { median, report, ROUNDS, type Target } from '../harness/report.js';
@@ -83,6 +84,19 @@ export function startUp(): Promise<void> {
       targets,
     );
     await compare('The same with a query in that response', [run(ours, '/notes'), run(nest, '/notes')], targets);
+    const none = { ms: {}, MB: {} };
+    const lazy = generateApp('postern', 200, { lazy: true });
+    await compare(
+      'With each module behind lazyModule(), against NestJS',
+      [run(lazy, '/feature199'), run(nest, '/feature199')],
+      none,
+    );
+    const floor = fileURLToPath(new URL('../servers/dependencies-only.js', import.meta.url));
+    await compare(
+      'Express, inversify and TypeORM with no application, against NestJS',
+      [run(floor, '/'), run(nest, '/feature199')],
+      none,
+    );
     await compare('2,000 modules, against 200', [run(large, '/notes'), run(ours, '/notes')], {
       ms: { atMost: 10 },
       MB: { atMost: 10 },
