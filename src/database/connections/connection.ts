@@ -21,6 +21,7 @@ export class Connection {
   readonly installed = new Set<string>();
   /** Marks the queries that opening itself makes, such as migrations, which cannot wait for it. */
   readonly #opener = new ScopedValue<boolean>();
+  readonly #waiting: ((built: Built) => unknown)[] = [];
   #opening?: Promise<unknown>;
   #closed = false;
 
@@ -33,8 +34,16 @@ export class Connection {
   /** Loads TypeORM, the driver and the entities. It does not connect. */
   readonly build = once(async (): Promise<Built> => {
     const { buildDataSource } = await import('./data-source.js');
-    return (this.built = await detached(() => buildDataSource(this.options, this.settings, this)));
+    this.built = await detached(() => buildDataSource(this.options, this.settings, this));
+    for (const listener of this.#waiting.splice(0)) listener(this.built);
+    return this.built;
   });
+
+  /** Calls `listener` as soon as the data source is built, without building it. */
+  whenBuilt(listener: (built: Built) => unknown): void {
+    if (this.built) listener(this.built);
+    else this.#waiting.push(listener);
+  }
 
   async open(): Promise<DataSource> {
     const { source } = await this.build();
