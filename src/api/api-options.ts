@@ -16,7 +16,7 @@ export interface OpenApiOptions {
   /** Where Swagger UI is, or `false`. Default: `/docs`. */
   docs?: string | false;
   description?: string;
-  /** Which routes are described. Default: those with a prefix, or all if there is no global one. */
+  /** Which routes are described. Default: all but those of controllers with `prefix: false`. */
   include?: (route: Route) => boolean;
   /** Who may read it. Default: anyone. */
   allow?: Allow;

@@ -1,6 +1,5 @@
 import { Inject, Injectable } from '../core/injection/decorators.js';
 import { HttpPlugin } from '../http/http-plugin.js';
-import { HTTP_OPTIONS, type HttpOptions } from '../http/http.module.js';
 import { joinPaths } from '../http/routing/path.js';
 import type { Route, RouteDeclaration } from '../http/routing/route.js';
 import { API_OPTIONS, builtInPaths, type ApiOptions } from './api-options.js';
@@ -17,11 +16,10 @@ export class ApiPlugin extends HttpPlugin {
 
   constructor(
     @Inject(API_OPTIONS) private readonly options: ApiOptions,
-    @Inject(HTTP_OPTIONS) http: HttpOptions,
     private readonly readiness: Readiness,
   ) {
     super();
-    this.versioning = options.versioning && new Versioning(options.versioning, http.prefix ?? '');
+    this.versioning = options.versioning && new Versioning(options.versioning);
   }
 
   override expand(declaration: RouteDeclaration): RouteDeclaration[] {

@@ -194,6 +194,14 @@ it('stores no error, so that the request can be corrected or tried again', async
   expect((await post('/open').send({ count: 1 }).expect(201)).body.data.run).toBe(3);
 });
 
+it('does not run again when the handler succeeded and only its result could not be sent', async () => {
+  const { post, state } = await start();
+  state.work = async () => ({ later: Promise.reject(new Error('down')) });
+  await post().expect(500);
+  expect((await post().expect(409)).body.error.code).toBe('E_IDEMPOTENCY_NOT_REPLAYABLE');
+  expect(state.runs).toBe(1);
+});
+
 it('replays a DELETE whose record is gone, and does not run a streamed response twice', async () => {
   const { post, http, db, state } = await start();
   await (await db.manager()).insert(Writer, { name: 'Ada' });

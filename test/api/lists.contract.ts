@@ -153,6 +153,8 @@ export function listsContract(kind: DatabaseKind) {
         'big=9007199254740993': [2, 5, 8, 11],
         'since=2020-01-01&until=9999-12-30T00:00:00Z&writer_id=2': [2, 4, 6, 8],
         'since=0001-01-02T00:00:00Z&until=2019-01-01': [],
+        'since=9999-12-31T23:59:59.999Z&until=9999-12-31T23:59:59.999Z': [],
+        'since=0001-01-01T00:00:00Z&until=0001-01-01T00:00:00Z': [],
         'either=3': [3],
         'writer_id=2&either=3': [],
         "writer=';--": [],
@@ -264,7 +266,7 @@ export function listsContract(kind: DatabaseKind) {
         return queries.length;
       };
       expect([await count('/plain?per_page=2'), await count('/plain?per_page=10')]).toEqual([3, 3]);
-      expect(await count('/joined?per_page=10')).toBe(await count('/joined?per_page=2'));
+      expect([await count('/joined?per_page=4'), await count('/joined?per_page=10')]).toEqual([4, 4]);
     });
 
     if (kind !== 'sqlite') return;

@@ -1,6 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { AllowGuest, Controller, Get, HttpCode, Model, Policy, Urls } from 'postern';
 import { defineResource, ResourceController, Returns } from 'postern/api';
+import { DatabaseModule } from 'postern/database';
 import { useDatabase } from '../database/setup.js';
 import { boot, serve } from '../support/app.js';
 import { Book, ENTITIES, Writer } from './fixtures/entities.js';
@@ -41,8 +42,13 @@ async function showing(make: () => unknown, envelope = false) {
 
     @Get('books/:book', { name: 'books.show' }) book() {}
   }
+  const main = { type: 'better-sqlite3' as const, database: ':memory:' };
   const { http } = await serve(
-    { imports: [headerAuth()], controllers: [Shown], providers: [WriterPolicy] },
+    {
+      imports: [headerAuth(), DatabaseModule.forRoot({ connections: { main } })],
+      controllers: [Shown],
+      providers: [WriterPolicy],
+    },
     { http: { envelope } },
   );
   return async (user?: number) => (await http.get('/').set(user ? as(user) : {})).body;

@@ -75,6 +75,15 @@ describe('versions', () => {
     await http.get('/openapi.json?version=v9').expect(404);
   });
 
+  it('leave a controller with its own prefix alone', async () => {
+    @Controller({ prefix: false })
+    class Pages {
+      @Get('about') about() {}
+    }
+    const { http } = await serve({ imports: [ApiModule.forRoot({ versioning: { versions } })], controllers: [Pages] });
+    await http.get('/about').expect(200);
+  });
+
   it('reach a lazy module', async () => {
     @Module({ controllers: [Things] })
     class Later {}

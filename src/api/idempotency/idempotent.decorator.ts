@@ -12,7 +12,7 @@ import type { Route } from '../../http/routing/route.js';
 import { inputReader, limitsOf } from '../../validation/route-input.js';
 import { IdempotencyRecord } from './idempotency-record.js';
 import { fingerprintOf, readKey, storageKey } from './request-identity.js';
-import { replay, runOnce } from './run-once.js';
+import { markHandled, replay, runOnce } from './run-once.js';
 
 export interface IdempotentOptions {
   /** Answers 400 to a request without a key. */
@@ -64,6 +64,7 @@ async function addLinks(
       await fingerprintOf(context, await readPayload(context)),
     );
 
+  route.wrappers.unshift(markHandled);
   // Last before the handler, so that a user who has lost access gets no replay.
   route.addLink('validation', (next) => (context) => {
     const key = SAFE_METHODS.includes(context.request.method) ? undefined : readKey(context, required);

@@ -1,4 +1,5 @@
 import type { OutgoingHttpHeaders } from 'node:http';
+import { ContextKey } from '../../core/context/context.js';
 import { Lease } from '../../core/state/lease.js';
 import type { Chain } from '../../http/pipeline/chain.js';
 import type { RequestContext } from '../../http/request-context.js';
@@ -6,6 +7,14 @@ import type { Outgoing } from '../../http/responses/reply.js';
 import type { IdempotencyRecord, StoredResponse } from './idempotency-record.js';
 
 const MAX_BODY = 1_000_000;
+const HANDLED = new ContextKey<boolean>('handled');
+
+/** Notes that the handler has done its work, so that a failure to present the result does not free the key. */
+export async function markHandled(context: RequestContext, next: () => Promise<unknown>): Promise<unknown> {
+  const result = await next();
+  context.set(HANDLED, true);
+  return result;
+}
 
 /** Keeps only the headers that the handler set. The rest are about one request, as a rate limit's are. */
 function toStored(
@@ -62,7 +71,7 @@ export async function runOnce(
   try {
     await lease.keepDuring(() => next(context));
   } catch (error) {
-    await (context.answered ? finish() : settle(() => lease.release()));
+    await (context.answered || context.get(HANDLED) ? finish() : settle(() => lease.release()));
     throw error;
   }
   // A stream or `res.send()` passes the hook by.

@@ -33,7 +33,7 @@ export function readListRequest(
     const values = query.getAll(name);
     const several = filter && 'property' in filter && ['eq', 'ne'].includes(filter.operator ?? 'eq');
     if (!list.parameters.includes(name)) {
-      const allowed = [...new Set([...list.parameters, ...others])].join(', ');
+      const allowed = [...list.parameters, ...others].join(', ');
       if (!others.has(name.replace(/\[.*/s, '')) && failures.length < 10)
         fail(name.slice(0, 50), `is not allowed. The parameters are: ${allowed}`, 'unknown');
     } else if (values.length > (several ? MAX_FILTER_VALUES : 1)) {

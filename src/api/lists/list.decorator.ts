@@ -28,6 +28,7 @@ export function List<T extends ObjectLiteral>(list: ListDefinition<T>): Paramete
         for (const { source, name, properties } of inputs as InputFact[]) {
           if (source === 'query') for (const key of name ? [name] : (properties?.keys() ?? [])) shared.others.add(key);
         }
+        for (const name of list.parameters) shared.others.delete(name);
       });
       return (context) => new ListQuery(shared, context);
     },

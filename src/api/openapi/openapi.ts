@@ -2,7 +2,6 @@ import { Inject, Injectable } from '../../core/injection/decorators.js';
 import { Kernel } from '../../core/kernel.js';
 import { PosternError } from '../../core/postern-error.js';
 import { HTTP_OPTIONS } from '../../http/http.module.js';
-import { joinPaths } from '../../http/routing/path.js';
 import type { Route } from '../../http/routing/route.js';
 import { Router } from '../../http/routing/router.js';
 import { API_OPTIONS, type ApiOptions } from '../api-options.js';
@@ -53,8 +52,7 @@ export class OpenApi {
     for (const entry of kernel.graph.lazy) await entry.check();
 
     const http = await kernel.make(HTTP_OPTIONS);
-    const prefixed = (route: Route): boolean =>
-      route.declaration.prefix !== '/' || joinPaths(http.prefix ?? '') === '/';
+    const prefixed = ({ declaration }: Route): boolean => !declaration.ownPrefix || declaration.prefix !== '/';
     const { include = prefixed, description } = this.#options.openapi || {};
     const version = asked ?? (versioning?.byHeader ? versioning.default : undefined);
     const routes = (await kernel.make(Router)).routes.filter(

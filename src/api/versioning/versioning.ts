@@ -31,10 +31,7 @@ export class Versioning {
   readonly #specific = new Set<string>();
   readonly #places = new WeakMap<RouteDeclaration, string>();
 
-  constructor(
-    { type, versions, default: fallback = versions?.[0] }: VersioningOptions,
-    private readonly globalPrefix: string,
-  ) {
+  constructor({ type, versions, default: fallback = versions?.[0] }: VersioningOptions) {
     if (!fallback || !versions.includes(fallback) || !versions.every((version) => /^v\d[\w.-]{0,29}$/.test(version)))
       throw invalid("`versioning` needs `versions` such as ['v1', 'v2'], and a `default` that is among them.");
     this.versions = versions;
@@ -44,7 +41,7 @@ export class Versioning {
 
   expand(declaration: RouteDeclaration): RouteDeclaration[] {
     const named = declaration.metadata<string[] | false>(VERSIONS).at(-1);
-    if (named === false || (!named && declaration.prefix !== joinPaths(this.globalPrefix))) return [declaration];
+    if (named === false || (!named && declaration.ownPrefix)) return [declaration];
     const unknown = named?.find((version) => !this.versions.includes(version));
     if (unknown !== undefined) {
       const label = `${declaration.controller.name}.${declaration.handlerName}`;

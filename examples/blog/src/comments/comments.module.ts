@@ -4,5 +4,10 @@ import { CommentController } from './comment.controller.js';
 import { CommentPolicy } from './comment.policy.js';
 import { CommentService } from './comment.service.js';
 
-@Module({ imports: [PostsModule], controllers: [CommentController], providers: [CommentService, CommentPolicy] })
+@Module({
+  imports: [PostsModule],
+  controllers: [CommentController],
+  providers: [CommentService, CommentPolicy],
+  exports: [CommentService],
+})
 export class CommentsModule {}
