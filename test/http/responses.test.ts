@@ -40,6 +40,9 @@ class Anything {
   @Get('own') own(@Res() response) {
     setImmediate(() => response.status(202).json({ own: 1n }));
   }
+  @Get('padded') padded(@Res() response) {
+    response.jsonp({ own: 1n });
+  }
   @Get('mixed') mixed(@Res({ passthrough: true }) response, @Headers('X-Name') name: string, @Ip() ip: string) {
     response.status(203).cookie('a', 'b');
     return { name, ip };
@@ -80,6 +83,7 @@ describe("a handler's result", () => {
     await http.post('/').expect(201).expect('Cache-Control', 'max-age=60');
     await http.post('/gone').expect(204, '');
     await http.get('/own').expect(202, { own: '1' });
+    await http.get('/padded').expect(200, { own: '1' });
     await http
       .get('/mixed')
       .set('X-Name', 'Ada')

@@ -8,18 +8,20 @@ import { CONTEXT, findContext } from '../request-context.js';
 export type RequestListener = (request: Request, response: Response, out?: NextFunction) => void;
 
 /** `res.json(user)` must conceal as much as returning the user does. */
-function json(this: Response, body: unknown): Response {
-  const context = findContext(this.req);
-  const send = (value: unknown): Response => express.response.json.call(this, value);
-  if (!context) return send(body);
-  const shown = context.serialize(body);
-  if (!isPromise(shown)) return send(shown);
-  context.sending = true;
-  Promise.resolve(shown)
-    .finally(() => (context.sending = false))
-    .then(send)
-    .catch((error: unknown) => context.fail(error));
-  return this;
+function concealing(method: 'json' | 'jsonp'): (this: Response, body?: unknown) => Response {
+  return function (body) {
+    const context = findContext(this.req);
+    const send = (value: unknown): Response => express.response[method].call(this, value);
+    if (!context) return send(body);
+    const shown = context.serialize(body);
+    if (!isPromise(shown)) return send(shown);
+    context.sending = true;
+    Promise.resolve(shown)
+      .finally(() => (context.sending = false))
+      .then(send)
+      .catch((error: unknown) => context.fail(error));
+    return this;
+  };
 }
 
 /**
@@ -49,7 +51,8 @@ export class ExpressHost {
     class PosternResponse extends ServerResponse {}
     app.request = Object.setPrototypeOf(PosternRequest.prototype, app.request) as Request;
     app.response = Object.setPrototypeOf(PosternResponse.prototype, app.response) as Response;
-    app.response.json = json;
+    app.response.json = concealing('json');
+    app.response.jsonp = concealing('jsonp');
     app.disable('x-powered-by');
     this.messageClasses = { IncomingMessage: PosternRequest, ServerResponse: PosternResponse as typeof ServerResponse };
 
