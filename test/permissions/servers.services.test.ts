@@ -1,0 +1,4 @@
+import { permissionsContract } from './permissions.contract.js';
+
+permissionsContract('postgres');
+permissionsContract('mariadb');

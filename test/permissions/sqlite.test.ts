@@ -1,0 +1,3 @@
+import { permissionsContract } from './permissions.contract.js';
+
+permissionsContract('sqlite');
