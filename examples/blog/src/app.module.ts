@@ -4,13 +4,15 @@ import { DatabaseModule } from 'postern/database';
 import ormconfig from '../../../ormconfig.js';
 import { BlogConfig } from './blog.config.js';
 import { CommentsModule } from './comments/comments.module.js';
+import { PagesConfig } from './pages/pages.config.js';
+import { PagesModule } from './pages/pages.module.js';
 import { PostsModule } from './posts/posts.module.js';
 import { ServicesModule } from './services.module.js';
 import { UsersModule } from './users/users.module.js';
 
 @Module({
   imports: [
-    ConfigModule.forRoot({ load: [BlogConfig] }),
+    ConfigModule.forRoot({ load: [BlogConfig, PagesConfig] }),
     HttpModule.forRoot({ prefix: 'api/v1', envelope: true }),
     DatabaseModule.forRootAsync({ inject: [Environment], useFactory: ormconfig }),
     AuthorizationModule.forRoot({ requireAccessRule: true }),
@@ -28,6 +30,7 @@ import { UsersModule } from './users/users.module.js';
     UsersModule,
     PostsModule,
     CommentsModule,
+    PagesModule,
   ],
 })
 export class AppModule {}

@@ -2,6 +2,7 @@ import { describe } from '@jest/globals';
 import type { DatabaseKind } from '../../../test/support/services.js';
 import { authContract } from './auth.contract.js';
 import { useBlog } from './blog.js';
+import { pagesContract } from './pages.contract.js';
 import { postsContract } from './posts.contract.js';
 
 export function blogContract(kind: DatabaseKind) {
@@ -9,5 +10,6 @@ export function blogContract(kind: DatabaseKind) {
     const blog = useBlog(kind);
     authContract(blog);
     postsContract(blog);
+    pagesContract(blog);
   });
 }

@@ -15,7 +15,7 @@ export const PUBLISHED = {
 };
 
 /** Serves the blog on a database of its own for the tests of the enclosing block. */
-export function useBlog(kind: DatabaseKind) {
+export function useBlog(kind: DatabaseKind, env: Record<string, string> = {}) {
   const mail = new FakeMail();
   let app: TestApp;
   let files: string;
@@ -26,7 +26,7 @@ export function useBlog(kind: DatabaseKind) {
     app = await createTestApp(AppModule, {
       database: serverOf(kind),
       basePath: '/api/v1',
-      env: { STORAGE_PATH: files },
+      env: { STORAGE_PATH: files, ...env },
       overrides: [mail.provider],
     });
   });

@@ -2,6 +2,7 @@ import { AuthModule, jwtGuard, Module } from 'postern';
 import { AccountsModule } from 'postern/accounts';
 import { entityUsers, personalTokenGuard } from 'postern/database';
 import { sessionGuard } from 'postern/session';
+import { PagesConfig } from '../pages/pages.config.js';
 import { User } from './user.entity.js';
 
 const users = entityUsers(User);
@@ -16,7 +17,10 @@ const users = entityUsers(User);
         token: personalTokenGuard({ users, realm: 'api' }),
       },
     }),
-    AccountsModule.forRoot({ user: User, site: { name: 'Postern blog' } }),
+    AccountsModule.forRootAsync({
+      inject: [PagesConfig],
+      useFactory: ({ site }: PagesConfig) => ({ user: User, site }),
+    }),
   ],
 })
 export class UsersModule {}

@@ -1,7 +1,7 @@
 import type { ThemeClasses } from '../site/theme.js';
 
 const surface = 'card rounded-4 border-light-subtle shadow-sm';
-const navLink = 'nav-link rounded-3 py-2 fs-6 fw-medium';
+const navLink = 'nav-link rounded-3 px-2 px-md-3 py-2 fs-6 fw-medium';
 const badge = 'badge rounded-pill fw-medium text-wrap';
 const control = 'py-2 rounded-3';
 const button = 'btn rounded-3 px-3 fw-medium text-nowrap';
@@ -17,7 +17,7 @@ export const bootstrapClasses: ThemeClasses = {
   navLink: `${navLink} link-body-emphasis link-opacity-75`,
   navLinkCurrent: `${navLink} bg-primary-subtle text-primary-emphasis`,
   main: 'container d-flex flex-column gap-4 py-4 py-md-5',
-  guestMain: 'col-12 col-sm-9 col-md-7 col-lg-5 col-xl-4 col-xxl-3 mx-auto d-flex flex-column gap-4 px-3 py-5 mt-md-4',
+  guestMain: 'col-12 col-sm-9 col-md-7 col-lg-5 col-xxl-4 mx-auto d-flex flex-column gap-4 px-3 py-5 mt-md-4',
 
   stack: 'd-flex flex-column gap-3',
   tightStack: 'd-flex flex-column gap-1',
@@ -36,21 +36,21 @@ export const bootstrapClasses: ThemeClasses = {
   section: 'row gy-3 mb-2',
   sectionIntro: 'col-md-4 d-flex flex-column gap-1 pt-md-2',
   sectionBody: 'col-md-8',
-  list: 'list-group list-group-flush',
-  listItem: 'list-group-item px-0 py-3',
+  list: 'list-group rounded-3',
+  listItem: 'list-group-item p-3',
   tile: `${surface} h-100 overflow-hidden`,
   tileBody: 'card-body d-flex flex-column justify-content-between gap-3 p-4',
   tileImage: 'card-img-top object-fit-cover',
-  tileLink: 'link-body-emphasis link-underline-opacity-0 link-underline-opacity-100-hover',
+  tileLink: 'stretched-link link-body-emphasis link-underline-opacity-0 link-underline-opacity-100-hover',
 
-  title: 'h2 fw-semibold mb-0',
+  title: 'h3 fw-semibold mb-0',
   heading: 'h5 fw-semibold mb-0',
   lead: 'text-body-secondary mb-0',
   text: 'mb-0',
   strong: 'fw-semibold mb-0',
   muted: 'small text-body-secondary mb-0',
   prose: 'fs-5 lh-base mb-0',
-  link: 'text-primary-emphasis fw-medium link-offset-1',
+  link: 'position-relative z-2 text-primary-emphasis fw-medium link-offset-1',
   badge: `${badge} bg-secondary-subtle text-secondary-emphasis`,
   accentBadge: `${badge} bg-primary-subtle text-primary-emphasis`,
   code: 'd-block rounded-3 bg-body-secondary text-body px-3 py-2 font-monospace lh-lg',
@@ -58,7 +58,7 @@ export const bootstrapClasses: ThemeClasses = {
   qrCode: 'img-thumbnail rounded-3',
   success: 'alert alert-success rounded-3 mb-0',
   notice: 'alert alert-warning rounded-3 mb-0',
-  failure: 'alert alert-danger rounded-3 mb-0',
+  failure: 'alert alert-danger focus-ring focus-ring-danger rounded-3 mb-0',
 
   label: 'form-label fs-6 fw-medium mb-1',
   input: `form-control ${control} border-secondary border-opacity-75`,
@@ -72,6 +72,6 @@ export const bootstrapClasses: ThemeClasses = {
   error: 'invalid-feedback d-block mb-0',
   primaryButton: `${button} btn-primary`,
   wideButton: `${button} btn-primary w-100 py-2`,
-  secondaryButton: `${button} btn-outline-secondary`,
-  dangerButton: `${button} btn-outline-danger`,
+  secondaryButton: `${button} btn-light focus-ring border border-dark-subtle`,
+  dangerButton: `${button} btn-light focus-ring border border-danger-subtle text-danger-emphasis`,
 };

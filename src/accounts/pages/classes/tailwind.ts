@@ -6,7 +6,9 @@ const navLink = `block rounded-lg px-3 py-2 text-sm font-medium ${focus}`;
 const tab = `-mb-px border-b-2 py-2.5 text-sm font-medium ${focus}`;
 const badge = 'inline-block rounded-full px-2.5 py-0.5 text-xs font-medium';
 const alert = 'rounded-xl border px-4 py-3 text-sm';
-const control = `block w-full rounded-lg border bg-white px-3 py-2 text-base file:mr-3 file:font-medium file:text-teal-800 ${focus}`;
+const control = `block w-full rounded-lg border bg-white px-3 py-2 text-base file:mr-3 file:font-medium file:text-teal-800 focus:outline-2 focus:-outline-offset-1`;
+const valid = `${control} border-stone-500/80 outline-teal-700`;
+const invalid = `${control} border-red-700 outline-red-700`;
 const button = `inline-block cursor-pointer rounded-lg border px-4 py-2 text-center text-sm font-semibold whitespace-nowrap ${focus}`;
 const primaryButton = `${button} border-teal-800 bg-teal-800 text-white hover:bg-teal-900`;
 
@@ -41,19 +43,19 @@ export const tailwindClasses: ThemeClasses = {
   sectionBody: 'min-w-0 md:col-span-2',
   list: 'divide-y divide-stone-200',
   listItem: 'py-4 first:pt-0 last:pb-0',
-  tile: `${surface} flex h-full flex-col overflow-hidden`,
+  tile: `${surface} relative flex h-full flex-col overflow-hidden hover:border-stone-300 hover:shadow-md`,
   tileBody: 'flex grow flex-col justify-between gap-4 p-5',
   tileImage: 'h-40 w-full object-cover',
-  tileLink: `rounded-sm hover:text-teal-800 hover:underline ${focus}`,
+  tileLink: `rounded-sm after:absolute after:inset-0 hover:text-teal-800 ${focus}`,
 
   title: 'text-2xl font-semibold tracking-tight sm:text-3xl',
   heading: 'text-lg leading-snug font-semibold tracking-tight',
   lead: 'text-stone-600',
   text: 'text-stone-700',
-  strong: 'font-medium text-stone-900',
+  strong: 'font-semibold text-stone-900',
   muted: 'text-sm text-stone-600',
   prose: 'text-lg leading-relaxed text-stone-800',
-  link: `rounded-sm text-sm font-medium text-teal-800 underline underline-offset-2 hover:text-teal-950 ${focus}`,
+  link: `relative rounded-sm text-sm font-medium text-teal-800 underline underline-offset-2 hover:text-teal-950 ${focus}`,
   badge: `${badge} bg-stone-100 text-stone-700`,
   accentBadge: `${badge} bg-teal-100 text-teal-900`,
   code: 'block rounded-lg bg-stone-100 px-4 py-3 font-mono text-sm leading-7',
@@ -61,13 +63,13 @@ export const tailwindClasses: ThemeClasses = {
   qrCode: 'rounded-xl border border-stone-200 bg-white p-2',
   success: `${alert} border-teal-200 bg-teal-50 text-teal-950`,
   notice: `${alert} border-amber-200 bg-amber-50 text-amber-950`,
-  failure: `${alert} border-red-200 bg-red-50 text-red-900`,
+  failure: `${alert} border-red-200 bg-red-50 text-red-900 outline-red-700 focus:outline-1`,
 
   label: 'mb-1.5 block text-sm font-medium',
-  input: `${control} border-stone-500/80`,
-  invalidInput: `${control} border-red-700`,
-  select: `${control} h-10.5 border-stone-500/80`,
-  invalidSelect: `${control} h-10.5 border-red-700`,
+  input: valid,
+  invalidInput: invalid,
+  select: `${valid} h-10.5`,
+  invalidSelect: `${invalid} h-10.5`,
   check: 'flex items-center gap-2',
   checkbox: `size-4 shrink-0 accent-teal-800 ${focus}`,
   checkLabel: 'text-sm text-stone-700',

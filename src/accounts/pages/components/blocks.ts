@@ -56,7 +56,7 @@ export function Rows({ rows, empty }: { rows: readonly Row[]; empty?: string }):
         h('p', { class: ui.strong }, title, badge && [' ', h('span', { class: ui.accentBadge }, badge)]),
         h('p', { class: ui.muted }, detail),
       ),
-      h('div', { class: ui.row }, actions),
+      actions && h('div', { class: ui.row }, actions),
     );
   if (rows.length === 0) return h('p', { class: ui.lead }, empty);
   return h(

@@ -52,7 +52,7 @@ export function Form(props: FormProps): ViewNode {
       h(Field, {
         field,
         id: `${id}-${field.name}`,
-        value: failed ? old[field.name] : field.value,
+        value: failed ? typedInto(field, old) : field.value,
         errors: messages((key) => fieldOf(key) === field),
         autofocus: field === firstInvalid,
       }),
@@ -64,4 +64,9 @@ export function Form(props: FormProps): ViewNode {
       children,
     ),
   );
+}
+
+/** A box that is not ticked is not sent, so there an absent value counts too. */
+function typedInto({ name, type, value }: FormField, old: Readonly<Record<string, unknown>>): unknown {
+  return type?.startsWith('checkbox') ? old[name] : (old[name] ?? value);
 }
