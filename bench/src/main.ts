@@ -11,6 +11,7 @@ const SCENARIOS: Record<string, () => Promise<void>> = {
   memory: async () => (await throughput()).memory(),
   start: async () => (await import('./scenarios/start-up.js')).startUp(),
   policy: async () => (await import('./scenarios/policy-check.js')).policyCheck(),
+  permissions: async () => (await import('./scenarios/permission-check.js')).permissionCheck(),
   list: async () => (await import('./scenarios/filtered-page.js')).filteredPage(),
 };
 
