@@ -76,18 +76,21 @@ export function pagesContract(blog: ReturnType<typeof useBlog>) {
       expect(await edit({ tags: '' })).toMatchObject({ published_at: null, tags: [] });
     });
 
-    it('keep what was typed when the cover is too large', async () => {
+    it('keep what was typed when the cover is too large, unless another site typed it', async () => {
       const { web, token } = await member();
-      const fields = { _token: await token('/posts/create'), _form: 'post', title: 'Kept', body: PUBLISHED.body };
-      const upload = web.post('/posts').field(fields).attach('cover', Buffer.alloc(5_000_001), 'cover.png');
-      await upload.expect('Location', '/posts/create');
-      expect((await web.get('/posts/create')).text).toMatch(/value="Kept".*twenty characters.*id="post-cover-error"/);
+      const formAfter = async (_token: string) => {
+        const fields = { _token, _form: 'post', title: 'Kept', body: PUBLISHED.body };
+        await web.post('/posts').field(fields).attach('cover', Buffer.alloc(5_000_001), 'cover.png');
+        return (await web.get('/posts/create')).text;
+      };
+      expect(await formAfter(await token('/posts/create'))).toMatch(/value="Kept".*twenty char.*larger than 5 MB/);
+      expect(await formAfter('forged')).not.toContain('Kept');
     });
 
     it("let a comment's author and the post's author remove it", async () => {
       const [author, commenter, stranger] = [await member(), await member(), await member()];
       const path = await author.write(PUBLISHED);
-      await commenter.submit(`${path}/comments`, { body: '<i>One</i>\r\ntwo' }).expect(303);
+      await commenter.submit(`${path}/comments`, { body: '<i>One</i>\r\ntwo' }).expect(302);
       const pages = await Promise.all([author, commenter, stranger].map(({ web }) => web.get(path)));
       const actions = pages.map(({ text }) => /action="(\/comments\/\d+)"/.exec(text)?.[1]);
 

@@ -24,12 +24,26 @@ function takeField(web: WebRequest, fields: unknown): void {
   Reflect.deleteProperty(fields, '_token');
 }
 
-async function hasToken(web: WebRequest): Promise<boolean> {
+function sentTokens(web: WebRequest): unknown[] {
   const { headers } = web.context.request;
-  const tokens = [web.formToken, headers['x-xsrf-token'], headers['x-csrf-token']].filter(Boolean);
-  if (tokens.length === 0 || isCrossSite(web)) return false;
-  const secret = (await web.load()).get<string>(CSRF);
-  return tokens.some((token) => tokenMatches(token, secret));
+  return isCrossSite(web) ? [] : [web.formToken, headers['x-xsrf-token'], headers['x-csrf-token']].filter(Boolean);
+}
+
+/** A session that is not loaded matches nothing. */
+function matchesSession(web: WebRequest): boolean {
+  return sentTokens(web).some((token) => tokenMatches(token, web.session.get<string>(CSRF)));
+}
+
+async function hasToken(web: WebRequest): Promise<boolean> {
+  if (sentTokens(web).length === 0) return false;
+  await web.load();
+  return matchesSession(web);
+}
+
+/** Whether a failed request came from our own form. An upload can be refused while it is read, before its token is checked. */
+export function isOwnForm(web: WebRequest): boolean {
+  takeField(web, web.context.request.body);
+  return web.trusted || matchesSession(web);
 }
 
 function refuse(web: WebRequest): void {
@@ -58,13 +72,9 @@ export function checkCsrf(web: WebRequest, exempt: boolean, checksUpload = false
 }
 
 async function readUpload(web: WebRequest): Promise<void> {
-  try {
-    takeField(web, await multipartForm(web.context));
-  } finally {
-    // Also for an upload that was refused, so that its form can have back what was typed.
-    takeField(web, web.context.request.body);
-    web.trusted = await hasToken(web);
-  }
+  takeField(web, await multipartForm(web.context));
+  takeField(web, web.context.request.body);
+  web.trusted = await hasToken(web);
   if (!web.trusted) refuse(web);
 }
 

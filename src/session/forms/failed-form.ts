@@ -2,6 +2,7 @@ import { HttpException } from '../../http/errors/http-exception.js';
 import type { Reply } from '../../http/responses/reply.js';
 import { isSecretName } from '../../validation/secret-name.js';
 import { ValidationException } from '../../validation/validation-exception.js';
+import { isOwnForm } from '../csrf/csrf-check.js';
 import { ERRORS, OLD_INPUT } from '../state/session-keys.js';
 import { isSafeMethod } from '../web/client-kind.js';
 import type { WebRequest } from '../web/web-request.js';
@@ -32,7 +33,7 @@ export function returnToForm(web: WebRequest, error: unknown): Reply | undefined
   if (!errors || isSafeMethod(request) || web.session.isDetached) return undefined;
   web.session.set(ERRORS, errors);
   // Another site must not be able to fill in the user's form.
-  const typed: unknown = web.trusted ? request.body : undefined;
+  const typed: unknown = isOwnForm(web) ? request.body : undefined;
   web.session.set(OLD_INPUT, withoutSecrets(typed ?? {}, web.settings.options.dontFlash ?? []));
   return back();
 }

@@ -18,7 +18,7 @@ export class PostForm extends PickType(StorePost, ['title', 'body', 'tags']) {
   published: boolean = false;
 
   @IsOptional()
-  @IsFile({ maxSize: 5_000_000, types: COVER_TYPES })
+  @IsFile({ maxSize: 5_000_000, types: COVER_TYPES, message: 'Choose a PNG, JPEG, WebP or GIF no larger than 5 MB.' })
   cover?: UploadedFile;
 }
 

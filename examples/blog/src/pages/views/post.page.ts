@@ -11,7 +11,7 @@ interface Props extends SharedProps {
   pages: Pages;
 }
 
-export function PostPage({ post, coverUrl, comments, pages, site }: Props): ViewNode {
+export function PostPage({ post, coverUrl, comments, pages, can, site }: Props): ViewNode {
   const ui = site.classes;
   const article = h(
     'article',
@@ -22,10 +22,11 @@ export function PostPage({ post, coverUrl, comments, pages, site }: Props): View
       'div',
       { class: ui.spread },
       h(Byline, { user: post.user, date: post.publishedAt ?? post.createdAt }),
-      h(Actions, { post }),
+      can('update', post) && h('a', { href: `/posts/${post.id}/edit`, class: ui.secondaryButton }, 'Edit'),
     ),
     coverUrl && h('img', { src: coverUrl, alt: '', class: ui.image }),
     h(Paragraphs, { text: post.body, class: ui.prose }),
+    can('delete', post) && h(DeletePost, { post }),
   );
   const discussion = h(
     'section',
@@ -40,15 +41,20 @@ export function PostPage({ post, coverUrl, comments, pages, site }: Props): View
 
 PostPage.layout = appLayout(({ post }: Props) => post.title);
 
-function Actions({ post }: { post: Post }): ViewNode {
-  const { can, site } = sharedProps();
-  const action = `/posts/${post.id}`;
+/** Folded away, since it cannot be undone. */
+function DeletePost({ post }: { post: Post }): ViewNode {
+  const ui = sharedProps().site.classes;
+  const to = { action: `/posts/${post.id}`, method: 'DELETE' } as const;
   return h(
-    'div',
-    { class: site.classes.row },
-    can('update', post) && h('a', { href: `${action}/edit`, class: site.classes.secondaryButton }, 'Edit'),
-    can('delete', post) &&
-      h(Form, { id: 'delete', to: { action, method: 'DELETE' }, submit: 'Delete', button: 'danger' }),
+    'details',
+    null,
+    h('summary', { class: ui.summary }, 'Delete this post'),
+    h(
+      'div',
+      { class: ui.disclosed },
+      h('p', { class: ui.muted }, 'Its comments go with it.'),
+      h(Form, { id: 'delete', to, submit: 'Delete', button: 'danger' }),
+    ),
   );
 }
 
