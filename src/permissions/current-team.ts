@@ -1,5 +1,7 @@
 import { ContextKey, currentContext } from '../core/context/context.js';
 import { ScopedValue } from '../core/context/scoped-value.js';
+import { InjectionToken } from '../core/injection/token.js';
+import { andThen, isPromise, type MaybePromise } from '../core/maybe-promise.js';
 import { PosternError } from '../core/postern-error.js';
 import { keyText, type Key } from './keys.js';
 
@@ -8,12 +10,47 @@ export const TEAM_LENGTH = 191;
 /** Spatie's assignments have `team_id` in their primary key, so "every team" needs a value other than NULL. */
 export const NO_TEAM = { text: '0', integer: '0', uuid: '00000000-0000-0000-0000-000000000000' } as const;
 
+/** Gives the team that a check is about when none has been set. Grants never ask it. */
+export interface TeamResolver {
+  teamOf(holder: object): MaybePromise<Key | null>;
+}
+
+/** Export it from a global module. */
+export const TEAM_RESOLVER = new InjectionToken<TeamResolver>('TEAM_RESOLVER');
+
 /** The team that one application's checks and grants are about. `null` is none. */
 export class CurrentTeam {
   readonly #ofCall = new ScopedValue<{ team: string | null }>();
   readonly #ofRequest = new ContextKey<string | null>('team');
+  readonly #resolved = new ContextKey<WeakMap<object, MaybePromise<string | null>>>('resolved teams');
 
-  constructor(readonly enabled: boolean) {}
+  constructor(
+    readonly enabled: boolean,
+    private readonly resolver: () => MaybePromise<TeamResolver> | undefined,
+  ) {}
+
+  /** The team that has been set, else the holder's own, which is asked for once a request. */
+  forCheck(holder: object): MaybePromise<string | null> {
+    if (!this.enabled) return null;
+    const context = currentContext();
+    if (this.#ofCall.get() || context?.get(this.#ofRequest) !== undefined) return this.get();
+    const resolver = this.resolver();
+    if (!resolver) return null;
+    const known = context && (context.get(this.#resolved) ?? context.set(this.#resolved, new WeakMap()));
+    if (known?.has(holder)) return known.get(holder)!;
+    const team = andThen(
+      andThen(resolver, (ready) => ready.teamOf(holder)),
+      (key) => this.read(key),
+    );
+    known?.set(holder, team);
+    if (isPromise(team)) {
+      team.then(
+        (key) => known?.set(holder, key),
+        () => known?.delete(holder),
+      );
+    }
+    return team;
+  }
 
   get(): string | null {
     if (!this.enabled) return null;

@@ -1,9 +1,10 @@
 import { AUTH_OPTIONS, type AuthOptions } from '../auth/auth-options.js';
 import { toMilliseconds } from '../core/duration.js';
 import { Inject, Injectable, Optional } from '../core/injection/decorators.js';
+import { ModuleRef } from '../core/injection/module-ref.js';
 import { PosternError } from '../core/postern-error.js';
 import { Database } from '../database/database.js';
-import { CurrentTeam } from './current-team.js';
+import { CurrentTeam, TEAM_RESOLVER } from './current-team.js';
 import { GrantCache } from './grants/grant-cache.js';
 import { GrantQueries } from './grants/grant-queries.js';
 import { HeldTypes } from './holders/held-types.js';
@@ -29,6 +30,7 @@ export class Parts {
   constructor(
     @Inject(PERMISSIONS_OPTIONS) readonly options: PermissionsOptions,
     db: Database,
+    module: ModuleRef,
     @Optional() @Inject(AUTH_OPTIONS) auth: AuthOptions | undefined,
   ) {
     const { max = 10_000, recheckAfter = '5s' } = options.cache ?? {};
@@ -41,7 +43,8 @@ export class Parts {
       );
     }
     this.store = new Store(db, options);
-    this.team = new CurrentTeam(options.teams === true);
+    const resolver = module.has(TEAM_RESOLVER) ? module.handle(TEAM_RESOLVER) : undefined;
+    this.team = new CurrentTeam(options.teams === true, () => resolver?.get());
     this.types = new HolderTypes(this.store, options, guard);
     this.held = new HeldTypes(this.store, patience);
     this.queries = new GrantQueries(this.store, options.wildcards === true);

@@ -212,6 +212,11 @@ export class Permissions {
     return count;
   }
 
+  /** @internal Reads the layout and installs what is missing, which is best done outside a transaction. */
+  async ready(): Promise<void> {
+    await this.#parts.store.layout();
+  }
+
   /** @internal The gate's `PermissionSource`. */
   grantOf(user: object, permission: string): MaybePromise<Grant | undefined> {
     return andThen(this.holdings(user), (held) => held.grantOf(permission));
@@ -221,7 +226,9 @@ export class Permissions {
   holdings(object: object): MaybePromise<Holdings> {
     const { types, team, cache, queries } = this.#parts;
     if (object instanceof Role) return queries.ofRole(object);
-    return andThen(types.identify(object, team.get()), (holder) => (holder ? cache.of(holder) : NOTHING));
+    return andThen(types.identify(object, null), (holder) =>
+      holder ? andThen(team.forCheck(object), (key) => cache.of({ ...holder, team: key })) : NOTHING,
+    );
   }
 
   #scope(guard = this.defaultGuard): Scope {

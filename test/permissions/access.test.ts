@@ -26,6 +26,7 @@ import {
   PermissionsModule,
   Role,
 } from 'postern/permissions';
+import { TEAM_RESOLVER } from '../../src/permissions/current-team.js';
 import { tick, times } from '../database/setup.js';
 import { boot, latch } from '../support/app.js';
 import { Device, entities, User } from './fixtures/entities.js';
@@ -167,6 +168,19 @@ it('keeps the teams of interleaved requests apart', async () => {
   await times(10, (at) => http.get(`/${1 + (at % 2)}`).expect(200, [at % 2 ? 'editor' : 'admin']));
   expect(permissions.currentTeam()).toBeNull();
   expect(() => permissions.setTeam(1)).toThrow(expect.objectContaining(code('E_NO_REQUEST_CONTEXT')));
+});
+
+it("checks in the holder's own team when none is set, asking for it once a request", async () => {
+  let asked = 0;
+  const providers = [{ provide: TEAM_RESOLVER, useValue: { teamOf: async () => (asked++, 4) } }];
+  const teams = { module: class Teams {}, global: true, providers, exports: [TEAM_RESOLVER] };
+  const { user, permissions, request } = await seeded({ teams: true }, { imports: [teams] });
+  await permissions.withTeam(4, () => user.assignRole('editor'));
+  await request(async () => {
+    expect(await times(3, () => user.can('posts.publish'))).toEqual([true, true, true]);
+    permissions.setTeam(null);
+    expect([await user.can('posts.publish'), asked]).toEqual([false, 1]);
+  });
 });
 
 it('lets a long job see a revocation', async () => {
