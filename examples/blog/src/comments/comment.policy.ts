@@ -9,8 +9,8 @@ export class CommentPolicy {
 
   /** A comment is as visible as its post. */
   @AllowGuest()
-  view(user: User | null) {
-    return where<Comment>({ post: this.posts.view(user) }).orNotFound();
+  async view(user: User | null) {
+    return where<Comment>({ post: await this.posts.view(user) }).orNotFound();
   }
 
   create() {
