@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { didYouMean } from '../core/nearest-name.js';
 import { registerDatabase } from './commands/database.js';
 import { registerInspection } from './commands/inspection.js';
+import { registerPermissions } from './commands/permissions.js';
 import { registerRunning } from './commands/running.js';
 import { registerServices } from './commands/services.js';
 import { reportFailure } from './failure.js';
@@ -12,7 +13,14 @@ import { findProjectRoot } from './project/project-root.js';
 import { afterOutput, warn } from './terminal.js';
 
 /** Each adds its commands to the program. Their actions import what they need, so that the command starts quickly. */
-const REGISTRATIONS = [registerRunning, registerGenerators, registerDatabase, registerInspection, registerServices];
+const REGISTRATIONS = [
+  registerRunning,
+  registerGenerators,
+  registerDatabase,
+  registerInspection,
+  registerServices,
+  registerPermissions,
+];
 
 function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };

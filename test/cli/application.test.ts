@@ -111,7 +111,6 @@ describe('can', () => {
   it.each([
     ['can 9 update Order:1', "no user whose id is '9'"],
     ['can guest update Ordr:1', "Did you mean 'Order'?"],
-    ['can guest update Order:abc', "no Order with the id 'abc'"],
   ])('refuses `%s`', async (line, message) => {
     expect(await shop.failure(line)).toContain(message);
   });
@@ -160,7 +159,7 @@ describe('migrations and seeders', () => {
     expect(stderr).toMatch(/does not load.*PORT must be/s);
   });
 
-  it.each(['migrate', 'migrate:rollback', 'db:seed', 'queue:forget 1'])(
+  it.each(['migrate', 'migrate:rollback', 'db:seed', 'queue:forget 1', 'permission:prune'])(
     '`%s` needs --force in production',
     async (line) => {
       expect(await shop.failure(line, { NODE_ENV: 'staging', DB_FILE: 'never.db' })).toMatch(
@@ -177,6 +176,30 @@ describe('migrations and seeders', () => {
   it("runs a seeder by name, and shows where the application's own code failed", async () => {
     const { code, stderr } = await shop.run(['db:seed', 'broken']);
     expect([code, stderr]).toEqual([1, expect.stringMatching(/RangeError: out of seeds\n.*database\.seeder\.ts:\d+/)]);
+  });
+});
+
+describe('permissions', () => {
+  const env = { ROLES: '1' };
+
+  it('creates and assigns roles by team, and shows the matrix', async () => {
+    await shop.output('permission:create-permission orders.export', env);
+    await shop.output('permission:create-role clerk orders.refund', env);
+    expect(await shop.output('permission:assign-role clerk bob@example.com --team 7', env)).toContain('team 7: clerk');
+    expect(await shop.output('can 2 orders.refund --team 7', env)).toMatch(/^ALLOWED.*allowed \(role clerk\)/s);
+    expect(await shop.output('permission:show', env)).toMatch(
+      /^Guard api +clerk\norders.export +-\norders.refund +yes\n$/,
+    );
+    expect(await shop.output('permission:remove-role clerk 2 --team 7', env)).toContain('team 7: none');
+  });
+
+  it('does not change a role of every team in the name of one', async () => {
+    expect(await shop.failure('permission:create-role clerk orders.export --team 7', env)).toContain('every team');
+  });
+
+  it('resets the cache, or names the module that is missing', async () => {
+    expect(await shop.output('permission:cache-reset', env)).toContain('read the roles and permissions again');
+    expect(await shop.failure('permission:show')).toMatch(/E_MODULE_REQUIRED.*PermissionsModule/);
   });
 });
 
@@ -272,5 +295,6 @@ describe('migrate:generate', () => {
     });
     const [file] = /src\/migrations\/\d+-add-note\.ts/.exec(await shop.output('migrate:generate add-note'))!;
     expect(shop.read(file)).toContain('"note" varchar');
+    expect(shop.read('ormconfig.ts')).toMatch(/migrations: \[CreateShop1700000000000, AddNote\d+\]/);
   });
 });

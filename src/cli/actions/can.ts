@@ -4,11 +4,13 @@ import { didYouMean } from '../../core/nearest-name.js';
 import { PosternError } from '../../core/postern-error.js';
 import { Database } from '../../database/database.js';
 import type { Application } from '../../http/application.js';
+import { Permissions } from '../../permissions/permissions.js';
 import { findUser, type UserOptions } from '../application/find-user.js';
 import { serviceOf, withApplication } from '../application/open.js';
 import { print, printable, printJson, printTable } from '../terminal.js';
 
 export interface CanOptions extends UserOptions {
+  team?: string;
   json?: boolean;
 }
 
@@ -39,6 +41,7 @@ export async function can(who: string, ability: string, what: string | undefined
     for (const entry of app.kernel.graph.lazy) await entry.startUp.run();
     const gate = await app.make(Gate);
     return app.runInContext(async (context) => {
+      if (options.team !== undefined) (await serviceOf(app, Permissions, 'PermissionsModule')).setTeam(options.team);
       const found = who === 'guest' && !options.by ? undefined : await findUser(app, who, options);
       context.user = found?.user ?? null;
       const args = what === undefined ? [] : [await findSubject(app, what)];

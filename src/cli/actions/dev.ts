@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
 import { describeFailure } from '../failure.js';
 import { filesIn, inputFiles, isCurrent, readRecord } from '../project/build-record.js';
 import { build } from '../project/build.js';
@@ -35,26 +36,24 @@ function launch(project: Project, entry: string, args: readonly string[]): () =>
 
 /** Polled, since file events get lost on mounted volumes and when an editor saves by renaming. */
 function snapshot(project: Project): Map<string, string> {
-  const assets = filesIn(project.sourceRoot, project.outDir).filter((file) => /\.([cm]?jsx?|vue|html|css)$/.test(file));
   const states = new Map<string, string>();
-  for (const file of [...inputFiles(project), ...assets, join(project.root, '.env')]) {
-    const stats = statSync(file, { throwIfNoEntry: false });
-    if (stats) states.set(file, `${stats.mtimeMs} ${stats.size}`);
+  try {
+    const assets = filesIn(project.sourceRoot, project.outDir).filter((file) =>
+      /\.([cm]?jsx?|vue|html|css)$/.test(file),
+    );
+    for (const file of [...inputFiles(project), ...assets, join(project.root, '.env')]) {
+      const stats = statSync(file, { throwIfNoEntry: false });
+      if (stats) states.set(file, `${stats.mtimeMs} ${stats.size}`);
+    }
+  } catch (error) {
+    // A folder vanished while it was read, as during a checkout. That is a change too.
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
   }
   return states;
 }
 
 async function untilChange(project: Project, seen: Map<string, string>, signal: AbortSignal): Promise<void> {
-  while (!signal.aborted) {
-    await sleep(POLL_INTERVAL);
-    try {
-      const now = snapshot(project);
-      if (now.size !== seen.size || [...now].some(([file, state]) => seen.get(file) !== state)) return;
-    } catch (error) {
-      // A folder vanished while it was read, as during a checkout.
-      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
-    }
-  }
+  while (!signal.aborted && isDeepStrictEqual(snapshot(project), seen)) await sleep(POLL_INTERVAL);
 }
 
 export async function dev(args: readonly string[]): Promise<void> {

@@ -1,8 +1,6 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { PosternError } from '../../core/postern-error.js';
 import { withMigrator } from '../application/migrator.js';
-import { shortPath } from '../project/build-record.js';
+import { writeMigration } from '../generators/migration.js';
 import { print } from '../terminal.js';
 
 export function generateMigration(title: string, options: { connection?: string; dryRun?: boolean }): Promise<void> {
@@ -21,12 +19,6 @@ export function generateMigration(title: string, options: { connection?: string;
     const migration = await migrator.generate(title, { connection });
     if (!migration) return print('The database already matches the entities, so there is nothing to write.');
     if (options.dryRun) return print(migration.source.trimEnd());
-
-    const file = join(project.sourceRoot, 'migrations', migration.fileName);
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, migration.source, { flag: 'wx' });
-    print(
-      `Wrote ${shortPath(project, file)}. Add ${migration.name} to the migrations of ${shortPath(project, project.ormconfig)}.`,
-    );
+    await writeMigration(project, migration, { connection });
   });
 }

@@ -1,5 +1,4 @@
 import type { Kernel } from '../../core/kernel.js';
-import type { Batch } from '../../core/modules/module-graph.js';
 import type { ModuleNode } from '../../core/modules/module-node.js';
 import type { ProviderNode } from '../../core/modules/provider-node.js';
 import { loadBatches, withApplication } from '../application/open.js';
@@ -23,12 +22,12 @@ interface GraphModule {
   providers: GraphProvider[];
 }
 
-/** What is built when its module starts, with all that this needs. */
-function eagerNodes(modules: readonly ModuleNode[]): Set<ProviderNode> {
+/** What is built when these modules start, with those of their providers that it needs. */
+function eagerNodes(modules: readonly ModuleNode[]): ProviderNode[] {
   const nodes = modules.flatMap((module) => [...module.providers.values()]);
   const eager = new Set(nodes.filter((node) => node.eager || node.built));
   for (const { links = [] } of eager) for (const { need, node } of links) if (node && !need.lazy) eager.add(node);
-  return eager;
+  return nodes.filter((node) => eager.has(node));
 }
 
 function providersOf(module: ModuleNode, eager: ReadonlySet<ProviderNode>): GraphProvider[] {
@@ -53,10 +52,9 @@ function providersOf(module: ModuleNode, eager: ReadonlySet<ProviderNode>): Grap
 
 async function describe(kernel: Kernel, all: boolean): Promise<GraphModule[]> {
   const batches = await loadBatches(kernel);
-  const modules = batches.flatMap((batch) => batch.modules.toReversed());
-  const behind = (module: ModuleNode) =>
-    batches.find((batch: Batch) => batch.owner?.standIn === module)?.root ?? module;
-  const eager = eagerNodes(modules);
+  const modules = [...new Set(batches.flatMap((batch) => [batch.root, ...batch.modules.toReversed()]))];
+  const behind = (module: ModuleNode) => batches.find((batch) => batch.owner?.standIn === module)?.root ?? module;
+  const eager = new Set(batches.flatMap((batch) => eagerNodes(batch.modules)));
   return Promise.all(
     modules.map(async (module, id) => ({
       id,

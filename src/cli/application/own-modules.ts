@@ -1,15 +1,19 @@
-import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { Kernel } from '../../core/kernel.js';
 import type { ModuleNode } from '../../core/modules/module-node.js';
+import { filesIn } from '../project/build-record.js';
+import { importFile } from '../project/load.js';
 
-/** Whether Postern exports the module: `QueueModule` from `postern/queue`, or else from the root entry. */
+let frameworkFiles: string[] | undefined;
+
+/** Whether the class is one of Postern's, which keeps `QueueModule` in a `queue.module.js`. */
 export async function isFrameworkModule({ type }: ModuleNode): Promise<boolean> {
-  const topic = /^([A-Za-z]+)Module$/.exec(type?.name ?? '')?.[1]?.toLowerCase();
+  const topic = /^(\w+)Module$/.exec(type?.name ?? '')?.[1]?.toLowerCase();
   if (!type || !topic) return false;
-  const entry = [topic, `${topic}s`, '.']
-    .map((folder) => new URL(`../../${folder}/index.js`, import.meta.url))
-    .find((url) => existsSync(url))!;
-  return ((await import(entry.href)) as Record<string, unknown>)[type.name] === type;
+  frameworkFiles ??= filesIn(fileURLToPath(new URL('../..', import.meta.url)));
+  const file = frameworkFiles.find((path) => basename(path) === `${topic}.module.js`);
+  return file !== undefined && (await importFile(file))[type.name] === type;
 }
 
 /** Builds what the framework's modules build at boot. That checks their options and connects to nothing. */

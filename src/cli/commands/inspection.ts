@@ -48,6 +48,7 @@ export function registerInspection(program: Command): void {
     .argument('[subject]', 'an entity such as Post, or a record such as Post:7')
     .option(...GUARD_OPTION)
     .option(...BY_OPTION)
+    .option('--team <id>', 'the current team, for stored roles')
     .option(...JSON_OPTION)
     .action(async (user, ability, subject, options) =>
       (await import('../actions/can.js')).can(user, ability, subject, options),
