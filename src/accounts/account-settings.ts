@@ -1,9 +1,10 @@
 import { GuardRegistry } from '../auth/guards/guard-registry.js';
-import { Inject, Injectable } from '../core/injection/decorators.js';
+import { Inject, Injectable, Optional } from '../core/injection/decorators.js';
 import { didYouMean } from '../core/nearest-name.js';
 import { PosternError } from '../core/postern-error.js';
 import { PersonalTokenGuard } from '../database/auth/personal-token-guard.js';
 import { Urls } from '../http/routing/urls.js';
+import { PERMISSIONS_OPTIONS, type PermissionsOptions } from '../permissions/permissions-options.js';
 import { SessionDriver } from '../session/guard/session-driver.js';
 import { ACCOUNTS_OPTIONS, FEATURES, type AccountFeature, type AccountsOptions } from './accounts-options.js';
 
@@ -35,6 +36,7 @@ export class AccountSettings {
     @Inject(ACCOUNTS_OPTIONS) readonly options: AccountsOptions,
     private readonly registry: GuardRegistry,
     private readonly urls: Urls,
+    @Optional() @Inject(PERMISSIONS_OPTIONS) private readonly permissions: PermissionsOptions | undefined,
   ) {
     if (typeof options.user !== 'function')
       throw invalidOptions('needs `user`. Give the entity class, or look for a circular file import.');
@@ -49,6 +51,8 @@ export class AccountSettings {
     const { minLength = 8 } = options.passwords ?? {};
     if (!Number.isInteger(minLength) || minLength < 8)
       throw invalidOptions('needs a whole number of at least 8 for `passwords.minLength`.');
+    if (options.features?.teams && !permissions?.teams)
+      throw invalidOptions('keeps team roles in PermissionsModule. Give that `teams: true`.');
     this.guards = { web, api, token: this.#tokenGuard() };
     this.mainGuard = main;
   }
@@ -64,6 +68,7 @@ export class AccountSettings {
   has(feature: AccountFeature): boolean {
     const { features = {} } = this.options;
     if (feature === 'tokens') return this.guards.token !== undefined;
+    if (feature === 'teams' && !this.permissions?.teams) return false;
     if ((feature === 'sessions' || feature === 'dashboard') && this.guards.web === undefined) return false;
     return features[feature] !== false;
   }

@@ -47,7 +47,7 @@ export interface AccountsOptions {
   web?: SurfaceOptions | false;
   /** The JSON routes, or `false` for none. Default: on the guard `api`, under the global prefix. */
   api?: SurfaceOptions | false;
-  /** Each is on by default; `tokens` only where there is a `personalTokenGuard`. */
+  /** Each is on by default; `tokens` only with a `personalTokenGuard`, and `teams` only where permissions have teams. */
   features?: Partial<Record<AccountFeature, boolean>>;
   /** The path to go to after signing in. Default: the dashboard, else `/`. */
   home?: string;

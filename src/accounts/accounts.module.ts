@@ -1,22 +1,18 @@
-import { AuthModule } from '../auth/auth.module.js';
 import { GuardRegistry } from '../auth/guards/guard-registry.js';
 import { Injectable } from '../core/injection/decorators.js';
-import { configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
+import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
 import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
 import { Database } from '../database/database.js';
-import { MailModule } from '../mail/mail.module.js';
-import { SessionModule } from '../session/session.module.js';
-import { ViewsModule } from '../views/views.module.js';
+import { TEAM_RESOLVER } from '../permissions/current-team.js';
 import { AccountLimits } from './account-limits.js';
 import { AccountSettings } from './account-settings.js';
 import { ACCOUNTS_OPTIONS, type AccountsOptions } from './accounts-options.js';
-import { defaultGuards } from './default-guards.js';
+import { defaultModules } from './default-modules.js';
 import { OtherLogins } from './logins/other-logins.js';
 import { SessionsController } from './logins/sessions.controller.js';
 import { TokensController } from './logins/tokens.controller.js';
 import { AccountMailer } from './mail/account-mailer.js';
 import { Errands } from './mail/errands.js';
-import { SiteModule } from './pages/site/site.module.js';
 import { ChangePassword } from './passwords/change-password.js';
 import { ConfirmPasswordController } from './passwords/confirm-password.controller.js';
 import { CurrentPassword } from './passwords/current-password.js';
@@ -36,6 +32,19 @@ import { CreateUser } from './sign-in/create-user.js';
 import { LoginController } from './sign-in/login.controller.js';
 import { MeController } from './sign-in/me.controller.js';
 import { RegistrationController } from './sign-in/registration.controller.js';
+import { CurrentTeamResolver } from './teams/current-team-resolver.js';
+import { RoleTables } from './teams/role-tables.js';
+import { TeamAccess } from './teams/team-access.js';
+import { TeamInvitationsController } from './teams/team-invitations.controller.js';
+import { TeamInvitations } from './teams/team-invitations.js';
+import { TeamMembersController } from './teams/team-members.controller.js';
+import { TeamMembers } from './teams/team-members.js';
+import { TeamPages } from './teams/team-pages.js';
+import { TeamRecords } from './teams/team-records.js';
+import { TeamRoles } from './teams/team-roles.js';
+import { TEAMS_SCHEMA } from './teams/teams-schema.js';
+import { TeamsController } from './teams/teams.controller.js';
+import { Teams } from './teams/teams.js';
 import { ChallengeController } from './two-factor/challenge.controller.js';
 import { DemandCode } from './two-factor/demand-code.js';
 import { RecoveryCodes } from './two-factor/recovery-codes.js';
@@ -59,6 +68,9 @@ const ACTIONS = [
   EmailVerification,
   TwoFactor,
   TwoFactorChallenge,
+  Teams,
+  TeamMembers,
+  TeamInvitations,
   AccountMailer,
 ];
 
@@ -71,30 +83,32 @@ const SERVICES = [
   PasswordConfirmation,
   OtherLogins,
   RecoveryCodes,
+  TeamRecords,
+  TeamRoles,
+  TeamAccess,
   Errands,
 ];
 
-/** Has the limits checked at boot, and tells the migrator about the tables. It connects to nothing. */
+/** Has the limits and roles checked at boot, and tells the migrator about the tables. It connects to nothing. */
 @Injectable()
 class AccountsBoot {
   constructor(
     private readonly settings: AccountSettings,
     private readonly db: Database,
     _limits: AccountLimits,
+    _roles: TeamRoles,
   ) {}
 
   onModuleInit(): void {
-    this.db.declare(ACCOUNTS_SCHEMA, this.db.connections.of(this.settings.options.user).name);
+    const connection = this.db.connections.of(this.settings.options.user).name;
+    this.db.declare(ACCOUNTS_SCHEMA, connection);
+    if (this.settings.has('teams')) this.db.declare(TEAMS_SCHEMA, connection);
   }
-}
-
-function fromOptions<T>(useFactory: (options: AccountsOptions) => T): AsyncOptions<T> {
-  return { inject: [ACCOUNTS_OPTIONS], useFactory };
 }
 
 /**
  * Sign-up, login, passwords, verification, two-factor, sessions, tokens and teams, as pages and as JSON.
- * It brings guards, sessions, views and mail with their defaults, unless the application configures them.
+ * It brings guards, sessions, views, mail and permissions with their defaults, unless the application configures them.
  *
  * @example AccountsModule.forRoot({ user: User })
  */
@@ -112,36 +126,39 @@ function fromOptions<T>(useFactory: (options: AccountsOptions) => T): AsyncOptio
     TwoFactorController,
     SessionsController,
     TokensController,
+    TeamsController,
+    TeamMembersController,
+    TeamInvitationsController,
   ],
   providers: [
     ...ACTIONS.flatMap(replaceable),
     ...SERVICES,
     { provide: UserStore, inject: [AccountSettings, GuardRegistry, Database], useFactory: UserStore.open },
     PageRenderer,
+    TeamPages,
     DemandCode,
+    RoleTables,
+    { provide: TEAM_RESOLVER, useClass: CurrentTeamResolver },
     AccountsPlugin,
     AccountsBoot,
   ],
-  exports: [...ACTIONS, ...SERVICES, UserStore],
+  exports: [...ACTIONS, ...SERVICES, UserStore, TEAM_RESOLVER],
 })
 export class AccountsModule {
   static forRoot(options: AccountsOptions): DynamicModule {
-    return AccountsModule.forRootAsync({ useFactory: () => options, web: options.web === false ? false : undefined });
+    const off = { web: options.web === false, teams: options.features?.teams === false };
+    return { ...configure(AccountsModule, ACCOUNTS_OPTIONS, options), defaults: defaultModules(off) };
   }
 
-  /** `web: false` stands beside the factory, because it decides which modules are imported. */
-  static forRootAsync({ web, useFactory, ...rest }: AsyncOptions<AccountsOptions> & { web?: false }): DynamicModule {
-    const site = SiteModule.forRootAsync(fromOptions((options) => options.site ?? {}));
-    return {
-      ...configureAsync(AccountsModule, ACCOUNTS_OPTIONS, {
-        ...rest,
-        useFactory: async (...given) => ({ ...(await useFactory(...given)), ...(web === false && { web }) }),
-      }),
-      defaults: [
-        MailModule.forRoot(),
-        AuthModule.forRootAsync(fromOptions(defaultGuards)),
-        ...(web === false ? [] : [SessionModule.forRoot(), ViewsModule.forRoot(), site]),
-      ],
+  /** `web: false` and `teams: false` can stand beside the factory, and then leave out the modules that they need. */
+  static forRootAsync(options: AsyncOptions<AccountsOptions> & { web?: false; teams?: false }): DynamicModule {
+    const off = { web: options.web === false, teams: options.teams === false };
+    const useFactory = async (...dependencies: never[]): Promise<AccountsOptions> => {
+      const given = await options.useFactory(...dependencies);
+      const features = { ...given.features, ...(off.teams && { teams: false }) };
+      return { ...given, features, ...(off.web && { web: false }) };
     };
+    const module = configureAsync(AccountsModule, ACCOUNTS_OPTIONS, { ...options, useFactory });
+    return { ...module, defaults: defaultModules(off) };
   }
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { PASSWORD, type useBlog } from './blog.js';
+import { PASSWORD, PUBLISHED, type useBlog } from './blog.js';
 
 export function authContract({ client, register }: ReturnType<typeof useBlog>) {
   describe('signing in', () => {
@@ -31,6 +31,18 @@ export function authContract({ client, register }: ReturnType<typeof useBlog>) {
           .expect(422);
       expect(Object.keys((await attempt({ email: email.toUpperCase() })).body.error.details)).toEqual(['email']);
       expect(Object.keys((await attempt({ password: 'short' })).body.error.details)).toEqual(['password']);
+    });
+
+    it('lets a user post before their address is verified', async () => {
+      const { http } = await register();
+      expect((await http.get('/auth/verify-email').expect(200)).body.data).toEqual({ verified: false });
+      await http.post('/posts').send(PUBLISHED).expect(201);
+    });
+
+    it('has teams, whose roles reach nothing of the blog', async () => {
+      const { http } = await register();
+      expect((await http.post('/me/teams').send({ name: 'Writers' }).expect(201)).body.data.role).toBe('owner');
+      await http.get('/roles').expect(403);
     });
 
     it('refreshes to a new pair, which logging out revokes', async () => {

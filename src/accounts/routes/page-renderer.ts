@@ -48,7 +48,7 @@ export class PageRenderer {
   async #common(): Promise<AccountProps> {
     const { settings, users, urls } = this;
     const user = await currentUser();
-    const links = Object.entries(LINKS).filter(([, [feature, route]]) => settings.has(feature) && urls.has(route));
+    const links = Object.entries(LINKS).filter(([, [feature]]) => settings.has(feature));
     return {
       links: {
         home: settings.home,

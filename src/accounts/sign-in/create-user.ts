@@ -1,5 +1,6 @@
 import { Hasher } from '../../auth/passwords/hasher.js';
 import { Inject, Injectable } from '../../core/injection/decorators.js';
+import { OtherLogins } from '../logins/other-logins.js';
 import { PasswordPolicy, passwordProblems, type NewPassword } from '../passwords/password-policy.js';
 import { AccountRecords } from '../users/account-records.js';
 import { emailProblem, nameProblem, refuseProblems, requireEmail } from '../users/field-problems.js';
@@ -16,6 +17,7 @@ export class CreateUser {
   @Inject(UserStore) private readonly users!: UserStore;
   @Inject(AccountRecords) private readonly records!: AccountRecords;
   @Inject(PasswordPolicy) private readonly policy!: PasswordPolicy;
+  @Inject(OtherLogins) private readonly logins!: OtherLogins;
   @Inject(Hasher) private readonly hasher!: Hasher;
 
   /** `columns` are further values for the entity, which are saved unchecked. */
@@ -36,6 +38,8 @@ export class CreateUser {
     // An earlier user with this id may have been deleted by other means.
     const inherited = await this.records.findBy('user_id', this.users.idOf(user));
     if (inherited) await this.records.remove(inherited);
+    // With no creation time, nothing else tells that user's logins from this one's.
+    if (this.users.provider.fingerprintOf?.(user) === undefined) await this.logins.endAll(user);
     return user;
   }
 }

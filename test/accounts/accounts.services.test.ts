@@ -1,0 +1,4 @@
+import { accountsContract } from './accounts.contract.js';
+
+accountsContract('postgres');
+accountsContract('mariadb');
