@@ -31,6 +31,7 @@ export function rolesContract({ app, client, register }: ReturnType<typeof useBl
 
     it('lets an admin alone manage roles, with effect on the next request', async () => {
       const [user, admin] = [await member(), await member('admin')];
+      await (await app().make(Permissions)).findOrCreateRole('team.owner');
       await client().get('/roles').expect(401);
       await user.http
         .put(user.roles)
@@ -47,7 +48,7 @@ export function rolesContract({ app, client, register }: ReturnType<typeof useBl
       expect((await user.http.get(user.roles).expect(200)).body.data).toEqual(['admin', 'editor']);
       await admin.http
         .put(user.roles)
-        .send({ roles: ['owner'] })
+        .send({ roles: ['team.owner'] })
         .expect(422);
       await admin.http.put(admin.roles).send({ roles: [] }).expect(422);
       await admin.http.put(user.roles).send({ roles: [] }).expect(200);

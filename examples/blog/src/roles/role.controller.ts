@@ -17,7 +17,7 @@ export class RoleController {
 
   @Get('roles')
   async index() {
-    const roles = await this.permissions.listRoles(this.permissions.defaultGuard);
+    const roles = await this.#siteRoles();
     return Promise.all(
       roles.map(async (role) => ({
         name: role.name,
@@ -28,17 +28,25 @@ export class RoleController {
 
   @Get('users/:user/roles')
   show(@Model() user: User) {
-    return this.permissions.getRoleNames(user);
+    return this.permissions.withTeam(null, () => this.permissions.getRoleNames(user));
   }
 
   @Put('users/:user/roles')
   async update(@Model() user: User, @Body() { roles }: SetRoles, @CurrentUser() admin: User) {
-    const known = await this.permissions.listRoles(this.permissions.defaultGuard);
+    const known = await this.#siteRoles();
     if (!roles.every((name) => known.some((role) => role.name === name)))
       throw new ValidationException({ roles: ['One of these roles does not exist.'] });
     if (user.id === admin.id && !roles.includes('admin'))
       throw new ValidationException({ roles: ['Another admin must take away your admin role.'] });
-    await this.permissions.syncRoles(user, roles);
-    return this.permissions.getRoleNames(user);
+    await this.permissions.withTeam(null, () => this.permissions.syncRoles(user, roles));
+    return this.show(user);
+  }
+
+  /** A team's role, given with no team, would hold in every team. */
+  async #siteRoles() {
+    const roles = await this.permissions.withTeam(null, () =>
+      this.permissions.listRoles(this.permissions.defaultGuard),
+    );
+    return roles.filter(({ name }) => !name.startsWith('team.'));
   }
 }
