@@ -3,7 +3,7 @@ import { Gate } from '../../authorization/gate.js';
 import { Injectable } from '../../core/injection/decorators.js';
 import type { Class } from '../../core/injection/token.js';
 import { Database } from '../database.js';
-import { toCheck } from './check.js';
+import { listCheck } from './list-check.js';
 import { restrictQuery } from './restrict-query.js';
 
 export interface PermittedOptions {
@@ -16,6 +16,7 @@ export interface PermittedOptions {
 /** Makes query builders that reach only the rows which a policy allows. */
 @Injectable({ providedIn: 'root' })
 export class PermittedQueries {
+  /** @internal */
   constructor(
     private readonly gate: Gate,
     private readonly database: Database,
@@ -32,10 +33,10 @@ export class PermittedQueries {
     options: PermittedOptions & { user?: object | null } = {},
   ): Promise<SelectQueryBuilder<T>> {
     const { alias = entity.name.charAt(0).toLowerCase() + entity.name.slice(1), connection } = options;
-    const clause = await ('user' in options ? this.gate.forUser(options.user) : this.gate).filter(ability, entity);
+    const gate = 'user' in options ? this.gate.forUser(options.user) : this.gate;
     const repository = await this.database.repository(entity, connection);
     const query = repository.createQueryBuilder(alias);
-    restrictQuery(query, repository.metadata, toCheck(clause, repository.metadata));
+    restrictQuery(query, repository.metadata, await listCheck(gate, ability, entity, repository.metadata));
     return query;
   }
 }

@@ -2,6 +2,7 @@ import type { EntityMetadata } from 'typeorm';
 import type { Comparison } from '../../authorization/conditions/clause.js';
 import type { Check, ColumnCheck, RelationCheck } from './check.js';
 import { dialectOf, kindOf, type Column, type Dialect } from './column-kind.js';
+import { isOfClass } from './subclass-rows.js';
 
 /**
  * Writes checks as SQL. Columns stay bare wherever an index could serve, and negation is pushed down to the
@@ -120,6 +121,10 @@ export class SqlWriter {
       tables.push(`${this.table(owner.junctionEntityMetadata!)} ${junction}`);
       links = [...link(junction, owner.joinColumns, owning), ...link(junction, owner.inverseJoinColumns, owned)];
     }
+    const related = relation.inverseEntityMetadata;
+    // The foreign key may be the whole hierarchy's, and so lead to the rows of sibling classes too.
+    if (!relation.isOwning && related.tableType === 'entity-child')
+      links.push(this.check(isOfClass([related, ...related.childEntityMetadatas]), target));
     return `SELECT 1 FROM ${tables.join(', ')} WHERE ${[...links, this.check(check, target)].join(' AND ')}`;
   }
 }
