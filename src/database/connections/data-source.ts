@@ -7,6 +7,7 @@ import { MysqlEngine, mysqlOptions } from '../engines/mysql.js';
 import { PostgresEngine, postgresOptions } from '../engines/postgres.js';
 import { SqliteEngine, sqliteOptions } from '../engines/sqlite.js';
 import { guardHiddenValues } from '../entities/hidden-values.js';
+import { guardLazyRelations } from '../entities/lazy-relations.js';
 import { manageEntities } from '../entities/manager.js';
 import { guardVersions } from '../entities/versions.js';
 import { databaseUnavailable } from '../errors/unavailable.js';
@@ -76,6 +77,7 @@ export async function buildDataSource(
   }
 
   if (engine) useMillisecondStamps(source, engine.dialect);
+  guardLazyRelations(source);
   const metadata = source as unknown as { buildMetadatas(): Promise<void> };
   await metadata.buildMetadatas();
   // Repositories and query builders hold this metadata by the time that initialize() would replace it.

@@ -24,7 +24,9 @@ function hiddenPaths(metadata: EntityMetadata): string[][] {
     const own = (type: unknown): string[] => (typeof type === 'function' ? declaredHidden(type as AbstractClass) : []);
     const all = [
       ...metadata.columns.filter((column) => !column.isSelect).map((column) => column.propertyPath),
-      ...own(metadata.target),
+      ...own(metadata.target).flatMap((name) =>
+        metadata.findRelationWithPropertyPath(name)?.isLazy ? `__${name}__` : name,
+      ),
       ...metadata.allEmbeddeds.flatMap((embedded) =>
         own(embedded.type).map((name) => `${embedded.propertyPath}.${name}`),
       ),

@@ -69,8 +69,13 @@ export class Instances {
     }
     for (const relation of relations) {
       const { isLazy, propertyName, inverseEntityMetadata } = relation;
+      const own = isLazy ? Object.getOwnPropertyDescriptor(holder, propertyName) : undefined;
       // Reading a lazy relation through its getter would load it.
-      if (isLazy && Object.getOwnPropertyDescriptor(holder, propertyName)?.value === undefined) continue;
+      if (isLazy && own?.value === undefined) {
+        // The class's getter reads from whichever data source was built last, which may be another application's.
+        if (!own?.get) this.source.relationLoader.enableLazyLoad(relation, holder);
+        continue;
+      }
       replace(propertyName, (value) =>
         value instanceof Date || ArrayBuffer.isView(value) ? value : this.#entity(value, inverseEntityMetadata),
       );
