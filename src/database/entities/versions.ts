@@ -16,14 +16,16 @@ export async function checkVersion(
   const expected = entity && (column?.getEntityValue(entity) as number | null | undefined);
   const id = metadata.getEntityIdMap(entity);
   if (!column || expected == null || !id) return;
-  const stored = await manager
+  const query = manager
     .createQueryBuilder(metadata.target, 'stored')
     .select(`stored.${column.propertyPath}`, 'version')
     .withDeleted()
     .whereInIds([id])
-    .setLock('pessimistic_write')
-    .cache(false)
-    .getRawOne<{ version: number }>();
+    .cache(false);
+  // A save with `transaction: false` has nothing to hold a lock in.
+  if ((manager.queryRunner ?? manager.dataSource.createQueryRunner()).isTransactionActive)
+    query.setLock('pessimistic_write');
+  const stored = await query.getRawOne<{ version: number }>();
   if (stored && String(stored.version) !== String(expected))
     throw new StaleVersionError(metadata.name, expected, stored.version);
 }
@@ -47,5 +49,11 @@ export function guardVersions(source: DataSource): void {
     entity?: ObjectLiteral;
   }): Promise<void> | undefined =>
     event.metadata.versionColumn && checkVersion(event.manager, event.metadata, event.entity);
-  source.subscribers.push({ beforeUpdate: check, beforeRemove: check, beforeSoftRemove: check, beforeRecover: check });
+  source.subscribers.push({
+    // `update()` announces the values to set, whose version is the new one, and has no stored entity.
+    beforeUpdate: (event) => (event.databaseEntity ? check(event) : undefined),
+    beforeRemove: check,
+    beforeSoftRemove: check,
+    beforeRecover: check,
+  });
 }

@@ -10,7 +10,7 @@ const FAILURES = new Map<string | number, Failure>(
     referenced: ['23001', 1217, 1451],
     required: ['23502', 1048, 1364, 'SQLITE_CONSTRAINT_NOTNULL'],
     invalid: [
-      ...['22001', '22003', '22007', '22008', '22009', '22021', '22P02', '22P05', '23514'],
+      ...['22001', '22003', '22007', '22008', '22009', '22021', '22025', '22P02', '22P05', '23514', '54000'],
       ...[1264, 1265, 1267, 1292, 1366, 1406, 1525, 3140, 3819, 3988, 4025],
       ...['SQLITE_CONSTRAINT_CHECK', 'SQLITE_MISMATCH', 'SQLITE_TOOBIG'],
     ],

@@ -1,0 +1,4 @@
+import { typeormUsageContract } from './typeorm-usage.contract.js';
+
+typeormUsageContract('postgres');
+typeormUsageContract('mariadb');

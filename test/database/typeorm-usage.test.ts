@@ -1,0 +1,3 @@
+import { typeormUsageContract } from './typeorm-usage.contract.js';
+
+typeormUsageContract('sqlite');
