@@ -53,7 +53,7 @@ const PROVED: Partial<Record<Shape['kind'], readonly string[]>> = {
   array: ['isArray'],
 };
 
-const OPTIONAL = /^(isOptional|partial|requiredIf|prohibitedUnless|isEmpty)$/;
+const OPTIONAL = /^(isOptional|partial|requiredIf|prohibitedUnless)$/;
 
 const plans = new WeakMap<Class, Plan>();
 
@@ -67,7 +67,10 @@ export function confirmationKeys(key: string, { constraints }: Rule): string[] {
 }
 
 function compileField(type: Class, property: string, rules: Rule[], transformation: Transformation): Field {
-  const named = (name: string): Rule[] => rules.filter((rule) => rule.name === name);
+  // A user's own rule may have the name of one of our marks, such as `requiredIf`, and is a rule like any other.
+  const marks = rules.filter((rule) => !rule.check && !rule.provider);
+  const named = (name: string): Rule[] => marks.filter((rule) => rule.name === name);
+  const hasCheck = (name: string): boolean => rules.some((rule) => rule.name === name);
   const has = (name: string): boolean => named(name).length > 0;
   const { key, transform } = transformation;
   const declared: unknown = Reflect.getMetadata('design:type', type.prototype as object, property);
@@ -83,8 +86,11 @@ function compileField(type: Class, property: string, rules: Rule[], transformati
     key,
     shape,
     rules,
-    verbatim: has('noTrim') || has('isStrongPassword') || isSecretName(key) || isSecretName(property),
-    optional: rules.some(({ name }) => OPTIONAL.test(name)) || rules.every(({ name }) => name === 'allow'),
+    verbatim: has('noTrim') || hasCheck('isStrongPassword') || isSecretName(key) || isSecretName(property),
+    optional:
+      marks.some(({ name }) => OPTIONAL.test(name)) ||
+      hasCheck('isEmpty') ||
+      rules.every(({ name }) => name === 'allow'),
     nullable: has('nullable') || has('emptyToNull'),
     emptyToNull: has('emptyToNull'),
     transform,
