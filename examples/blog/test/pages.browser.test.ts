@@ -23,11 +23,17 @@ function useSite(env: Record<string, string> = {}) {
     while (!find()) await setTimeout(20);
     return /http\S+/.exec(find()!.text!)![0];
   };
-  return { blog, visit, linkIn };
+  const logIn = async (email: string, wanted: string) => {
+    const visitor = await visit();
+    await visitor.open(wanted);
+    await visitor.submit('Log in', { Email: email, Password: PASSWORD });
+    return visitor;
+  };
+  return { blog, visit, linkIn, logIn };
 }
 
 describe('on a phone with JavaScript off', () => {
-  const { blog, visit, linkIn } = useSite();
+  const { blog, visit, linkIn, logIn } = useSite();
 
   it(
     'goes from sign-up through verification, posting, two-factor and a reset to logout',
@@ -117,9 +123,7 @@ describe('on a phone with JavaScript off', () => {
     "keeps the errors of the profile's forms apart, and changes a name",
     async () => {
       const { email } = await blog.register();
-      const user = await visit();
-      await user.open('/profile');
-      await user.submit('Log in', { Email: email, Password: PASSWORD });
+      const user = await logIn(email, '/profile');
 
       await user.submit('Delete account', { Password: 'not my password' });
       const invalid = user.page.locator('[aria-invalid]');
@@ -129,6 +133,53 @@ describe('on a phone with JavaScript off', () => {
       await user.submit('Save details', { Name: 'Renamed' });
       expect([await invalid.count(), await user.page.getByRole('status').count()]).toEqual([0, 1]);
       expect(await user.page.getByLabel('Name').inputValue()).toBe('Renamed');
+    },
+    LONG,
+  );
+
+  it(
+    'creates and revokes a token, and ends another session',
+    async () => {
+      const { email } = await blog.register();
+      const [user, elsewhere] = [await logIn(email, '/profile/tokens'), await logIn(email, '/dashboard')];
+      await user.submit('Confirm', { Password: PASSWORD });
+      await user.submit('Create token', { 'Token name': 'Deploy' });
+      expect(await user.text('#new-token')).toMatch(/^\S{30,}$/);
+      await user.submit('Revoke Deploy');
+      expect(await user.text()).toContain('no tokens');
+
+      await user.follow('Sessions');
+      await user.submit('End all other sessions');
+      await elsewhere.open('/dashboard');
+      expect([user.path, elsewhere.path]).toEqual(['/profile/sessions', '/login']);
+    },
+    LONG,
+  );
+
+  it(
+    'founds a team, invites someone, changes their role and removes them',
+    async () => {
+      const [first, second] = [await blog.register(), await blog.register()];
+      const owner = await logIn(first.email, await linkIn(first.email, /Verify/));
+      await owner.follow('Teams');
+      await owner.submit('Create team', { 'Team name': 'Editors' });
+      await owner.page.getByLabel('Role').selectOption('Member');
+      await owner.submit('Send invitation', { Email: second.email });
+
+      const invited = await logIn(second.email, await linkIn(second.email, /Verify/));
+      await invited.open(await linkIn(second.email, /invitation/));
+      await invited.submit('Accept invitation');
+      expect(await invited.text()).toMatch(/Editors\s+Your role: Member/);
+      expect(await invited.text()).not.toMatch(/Invite|Rename|Delete/);
+
+      await owner.open(owner.path);
+      await owner.page.getByText('Manage').click();
+      await owner.page.locator('details').getByLabel('Role').selectOption('Admin');
+      await owner.submit('Change role');
+      expect(await owner.text()).toContain(`${second.email} · Admin`);
+      await owner.page.getByText('Manage').click();
+      await owner.submit('Remove');
+      expect(await owner.text()).not.toContain(second.email);
     },
     LONG,
   );

@@ -44,7 +44,7 @@ export function TeamPage({ team, members, invitations, roles, invite, rename, de
         h(Form, {
           id: 'invite',
           to: invite,
-          fields: [{ ...emailField, autocomplete: 'off' }, roleField(roles, roles.at(-1))],
+          fields: [{ ...emailField, autocomplete: 'off' }, roleField(roles)],
           submit: 'Send invitation',
         }),
       ),
@@ -75,8 +75,10 @@ export function TeamPage({ team, members, invitations, roles, invite, rename, de
 
 TeamPage.layout = appLayout(({ team }: Props) => team.name);
 
-function roleField(roles: readonly string[], value: string | undefined): FormField {
+function roleField(roles: readonly string[], value?: string): FormField {
   const options = roles.map((role) => ({ value: role, label: capitalized(role) }));
+  // A role grants rights, so none is chosen for the user.
+  if (value === undefined) options.unshift({ value: '', label: 'Choose a role' });
   return { name: 'role', label: 'Role', type: 'select', options, value };
 }
 

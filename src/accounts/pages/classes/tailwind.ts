@@ -74,7 +74,7 @@ export const tailwindClasses: ThemeClasses = {
   checkbox: `size-4 shrink-0 accent-teal-800 ${focus}`,
   checkLabel: 'text-sm text-stone-700',
   hint: 'mt-1.5 text-sm text-stone-600',
-  error: 'mt-1.5 text-sm font-medium text-red-700',
+  error: 'mt-1.5 text-sm font-medium text-red-700 first-letter:uppercase',
   primaryButton,
   wideButton: `${primaryButton} w-full py-2.5`,
   secondaryButton: `${button} border-stone-300 bg-white text-stone-800 hover:bg-stone-100`,

@@ -30,7 +30,12 @@ export function Field({ field, id, value, errors, autofocus }: FieldProps): View
   const { name, label, type = 'text', hint, options = [] } = field;
   const invalid = errors.length > 0;
   const notes = [
-    invalid && h('p', { id: `${id}-error`, class: ui.error }, errors.join(' ')),
+    invalid &&
+      h(
+        'p',
+        { id: `${id}-error`, class: ui.error },
+        errors.map((error, index) => [index > 0 && h('br'), error]),
+      ),
     hint && h('p', { id: `${id}-hint`, class: ui.hint }, hint),
   ];
   const state = {
