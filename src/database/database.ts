@@ -29,6 +29,7 @@ export class Database {
   readonly #schemas: ReadonlyMap<Connection, ModuleSchemas>;
   readonly #sql = new Map<Connection, Sql>();
 
+  /** @internal */
   constructor(@Inject(DATABASE_OPTIONS) options: DatabaseOptions, logger: Logger) {
     this.#scopes = new TransactionScopes(logger);
     this.connections = new Connections(options, this.#scopes, logger);

@@ -1,6 +1,13 @@
-export * from './auth/index.js';
-export * from './authorization/index.js';
-export * from './validation/index.js';
+export { entityUsers, type EntityUsersOptions } from './auth/entity-users.js';
+export { personalTokenGuard, type PersonalTokenGuardOptions } from './auth/personal-token-guard.js';
+export { PersonalTokens, type PersonalToken, type PersonalTokenOptions } from './auth/personal-tokens.js';
+export { tableUsers, type TableUsersOptions } from './auth/table-users.js';
+
+export { PermittedQueries, type PermittedOptions } from './authorization/permitted-queries.js';
+export { Permitted } from './authorization/permitted.decorator.js';
+
+export { Exists, Unique, type ExistsOptions, type UniqueOptions } from './validation/record-rules.js';
+
 export { databaseUrl } from './connections/database-url.js';
 export type { DatabaseOptions } from './database-options.js';
 export { Database, type TransactionOptions } from './database.js';

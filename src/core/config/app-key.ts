@@ -42,6 +42,7 @@ function provisionalKey(environment: Environment): string {
 export class AppKey {
   readonly #secrets: string[];
 
+  /** @internal */
   constructor(environment: Environment) {
     const previous = environment.get('APP_PREVIOUS_KEYS')?.split(',') ?? [];
     this.#secrets = [

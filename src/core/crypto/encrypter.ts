@@ -28,6 +28,7 @@ function open(sealed: Buffer, key: KeyObject, context: string): string | undefin
 export class Encrypter {
   readonly #keys: KeyObject[];
 
+  /** @internal */
   constructor(appKey: AppKey) {
     this.#keys = appKey.deriveAll('encrypter').map((key) => createSecretKey(key));
   }

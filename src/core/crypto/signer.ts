@@ -15,6 +15,7 @@ function signature(key: KeyObject, text: string, context: string): string {
 export class Signer {
   readonly #keys: KeyObject[];
 
+  /** @internal */
   constructor(appKey: AppKey) {
     this.#keys = appKey.deriveAll('signer.v1').map((key) => createSecretKey(key));
   }

@@ -11,6 +11,7 @@ type Listener = (event: never) => unknown;
 export class EventBus {
   readonly #listeners = new Map<EventType, readonly Listener[]>();
 
+  /** @internal */
   constructor(
     discovery: Discovery,
     private readonly logger: Logger,

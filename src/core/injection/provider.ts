@@ -34,8 +34,8 @@ export interface AliasProvider<T = unknown> {
 export type Provider = Class | ClassProvider | ValueProvider | FactoryProvider | AliasProvider;
 
 /** A dependency that is built when `get()` is first awaited. */
-export interface Lazy<T> {
-  get(): Promise<T>;
+export abstract class Lazy<T> {
+  abstract get(): Promise<T>;
 }
 
 /** A checked reference to a provider for hot paths: `get()` is synchronous once a singleton is built. */

@@ -21,6 +21,7 @@ export interface MigrationStatus {
 /** Runs, undoes, lists and writes migrations. Any number of processes may call it at once. */
 @Injectable()
 export class Migrator {
+  /** @internal */
   constructor(private readonly db: Database) {}
 
   /** Applies what is pending, the modules' migrations first, and gives the names of those that this call applied. */

@@ -14,6 +14,7 @@ export interface Seeder {
 export class Seeders {
   readonly #kernel: Kernel;
 
+  /** @internal */
   constructor(
     private readonly db: Database,
     kernel: Kernel,

@@ -16,6 +16,7 @@ export class Urls {
   /** @internal The address that the server listens on, which stands in for `APP_URL` in development. */
   listeningOn: string | undefined;
 
+  /** @internal */
   constructor(
     private readonly router: Router,
     private readonly environment: Environment,

@@ -18,6 +18,7 @@ const SIGNED = /^(.*)[?&]signature=([\w-]+)$/s;
 /** Makes and checks links that cannot be changed. The path and the whole query are signed; the host is not. */
 @Injectable({ providedIn: 'root' })
 export class SignedUrls {
+  /** @internal */
   constructor(
     private readonly urls: Urls,
     private readonly signer: Signer,

@@ -1,2 +1,0 @@
-export { PermittedQueries, type PermittedOptions } from './permitted-queries.js';
-export { Permitted } from './permitted.decorator.js';

@@ -1,1 +1,0 @@
-export { Exists, Unique, type ExistsOptions, type UniqueOptions } from './record-rules.js';
