@@ -4,9 +4,13 @@ export class BlogConfig extends defineConfig({
   port: env.port('PORT', { default: 3000 }),
   host: env.string('HOST', { default: '127.0.0.1' }),
   storagePath: env.string('STORAGE_PATH', { default: 'storage' }),
-  /** Moves state, jobs and broadcasts from the database and memory to Redis. */
+  /** Moves state and broadcasts from the database and memory to Redis. */
   redisUrl: env.url('REDIS_URL', { optional: true }),
   redisPrefix: env.string('REDIS_PREFIX', { default: 'blog:' }),
+  /** Only in the database is a job saved together with its comment. Redis can miss one in a crash or an outage. */
+  queueDriver: env.oneOf('QUEUE_DRIVER', ['database', 'redis'], { default: 'database' }),
+  /** Seconds until the job of a worker that died runs again. */
+  queueLease: env.duration('QUEUE_LEASE', { default: 30 }),
   /** Without it, mail is printed in the terminal. */
   mailUrl: env.url('MAIL_URL', { optional: true }),
   mailFrom: env.string('MAIL_FROM', { default: 'Blog <blog@localhost>' }),

@@ -17,7 +17,11 @@ function fromConfig<T>(useFactory: (config: BlogConfig) => T) {
   imports: [
     StateModule.forRootAsync(fromConfig(({ redis }) => ({ store: redis && redisState(redis) }))),
     QueueModule.forRootAsync(
-      fromConfig(({ redis }) => ({ driver: redis ? bullmqQueue(redis) : databaseQueue(), workInServer: true })),
+      fromConfig(({ queueDriver, queueLease, redis }) => ({
+        driver: queueDriver === 'redis' ? bullmqQueue(redis) : databaseQueue(),
+        workInServer: true,
+        worker: { lease: queueLease },
+      })),
     ),
     MailModule.forRootAsync(
       fromConfig(({ mailUrl, mailFrom }) => ({ from: mailFrom, transport: mailUrl ? smtpMail(mailUrl) : undefined })),
