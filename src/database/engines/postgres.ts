@@ -28,6 +28,14 @@ export class PostgresEngine extends ServerEngine {
 
   constructor(source: DataSource, timeout: number) {
     super(source, timeout);
+    // The framework's own SQL names its tables without a schema.
+    const { schema } = source.options as Options;
+    if (schema) {
+      const name = `E'${schema.replace(/['\\]/g, '\\$&')}'`;
+      this.greeting.push(
+        `SELECT set_config('search_path', quote_ident(${name}) || ', ' || current_setting('search_path'), false)`,
+      );
+    }
     // pg reads and writes a timestamp without a zone in the zone of the process.
     const { types } = (source.driver as unknown as { postgres: typeof Pg }).postgres;
     const parserOf = types.getTypeParser as (type: number, format?: string) => (text: string) => unknown;
