@@ -1,4 +1,5 @@
 import type { Class } from '../core/injection/token.js';
+import { Logger } from '../core/logging/logger.js';
 import { didYouMean } from '../core/nearest-name.js';
 import { PosternError } from '../core/postern-error.js';
 import { bodyBytes } from '../http/body/body-reader.js';
@@ -63,6 +64,13 @@ function checkParamName(route: Route, name: string, place: string): void {
   );
 }
 
+/** `Partial<Post>` and an interface look like `any` at run time, which their author may not expect. */
+async function warnUnchecked(route: Route, place: string): Promise<void> {
+  (await route.module.make(Logger)).warn(
+    `${place} is a @Body() whose type is no class, so it gets every property that a client sends. Use a class with rules, or give @Body() a pipe that checks it.`,
+  );
+}
+
 function inputDecorator(source: Source): InputDecorator {
   return (first?: string | Pipe, ...rest: Pipe[]) => {
     const name = typeof first === 'string' ? first : undefined;
@@ -74,10 +82,12 @@ function inputDecorator(source: Source): InputDecorator {
     return parameterDecorator({
       needsType: !parser,
       piped: { type: source, data: name, pipes: pipes.length > 0 ? [...pipes, toDeclaredType] : [] },
-      prepare(route, parameter) {
+      async prepare(route, parameter) {
         const { type, place } = parameter;
         if (source === 'param' && name !== undefined) checkParamName(route, name, place);
         const shape = list?.shape ?? declaredShape(source, name, parameter, pipes.length > 0);
+        if (source === 'body' && name === undefined && shape.kind === 'any' && given.length === 0)
+          await warnUnchecked(route, place);
         const required = list ? !list.optional : source === 'body' && shape.kind === 'class';
         const demanded = parser?.optional === false && !given.some((pipe) => pipe instanceof DefaultValuePipe);
         const shown = parser?.shape ?? (isScalarType(type) ? shapeOfType(type) : shape);
