@@ -1,6 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it, jest } from '@jest/globals';
-import { html, react, vue } from 'postern/views';
+import { Controller, Get } from 'postern';
+import { appLayout } from 'postern/accounts';
+import { Web } from 'postern/session';
+import { html, react, view, vue } from 'postern/views';
+import { createElement } from 'react';
+import { defineComponent } from 'vue';
 import { pathOf, SAMPLES, serveSamples } from './samples.js';
 
 const MARKUP = `<img src=x>"'&`;
@@ -61,6 +66,21 @@ describe.each(ENGINES)('on %s', (_name, engine) => {
     const team = (await http.get(pathOf('team', { old: { _form: 'invite', role: 'admin' } }))).text;
     expect(team.match(/value="\w+"(?= selected)/g)).toEqual(['value="editor"', 'value="admin"']);
   });
+});
+
+it.each([
+  ['React', react, () => createElement('p', null, 'Native')],
+  ['Vue', vue, defineComponent({ template: '<p>Native</p>' })],
+])("puts an application's own %s component in the layout", async (_name, engine, component) => {
+  @Controller('own')
+  @Web()
+  class OwnController {
+    @Get('page') show() {
+      return view(component as object, {}, { layout: appLayout('Mine') });
+    }
+  }
+  const { http } = await serveSamples({}, engine(), {}, [OwnController]);
+  expect((await http.get('/own/page')).text).toMatch(/<title>Mine · Postern.*<main[^>]*><p>Native<\/p>/);
 });
 
 describe('an error', () => {

@@ -1,5 +1,5 @@
 import QRCode from 'qrcode';
-import { Controller, Get, Param, Query, type BootstrapOptions } from 'postern';
+import { Controller, Get, Param, Query, type BootstrapOptions, type Class } from 'postern';
 import type { AccountPageName, SiteOptions } from 'postern/accounts';
 import { html, view, ViewsModule, type ViewEngine } from 'postern/views';
 import { SessionModule, Web } from 'postern/session';
@@ -127,12 +127,17 @@ class SampleController {
   named() {}
 }
 
-export function serveSamples(site: SiteOptions = {}, engine: ViewEngine = html(), options?: BootstrapOptions) {
+export function serveSamples(
+  site: SiteOptions = {},
+  engine: ViewEngine = html(),
+  options?: BootstrapOptions,
+  controllers: Class[] = [],
+) {
   const imports = [
     SessionModule.forRoot(),
     // The pages keep their own layouts.
     ViewsModule.forRoot({ engine, layout: () => 'The layout of the application' }),
     SiteModule.forRootAsync({ useFactory: () => site }),
   ];
-  return serve({ imports, controllers: [SampleController] }, options);
+  return serve({ imports, controllers: [SampleController, ...controllers] }, options);
 }
