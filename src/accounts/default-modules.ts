@@ -26,7 +26,7 @@ function defaultGuards(options: AccountsOptions): AuthOptions {
     guards: {
       ...(api && { [api]: jwtGuard({ users }) }),
       ...(web && { [web]: sessionGuard({ users, homeRoute }) }),
-      ...(features?.tokens !== false && { token: personalTokenGuard({ users }) }),
+      ...(features?.tokens !== false && { token: personalTokenGuard({ users, realm: api }) }),
     },
   };
 }

@@ -6,12 +6,14 @@ import {
   CreateUser,
   normalizeEmail,
   PasswordPolicy,
+  ResetPasswordMail,
   UserRegistered,
   Verified,
 } from 'postern/accounts';
 import { Database, entityUsers } from 'postern/database';
 import { MailModule } from 'postern/mail';
 import { PermissionsModule } from 'postern/permissions';
+import { databaseQueue, QueueModule, QueueWorker } from 'postern/queue';
 import { createTestApp, type TestApp } from 'postern/testing';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { Router } from '../../src/http/routing/router.js';
@@ -166,6 +168,35 @@ describe('AccountsModule', () => {
     expect((await bob.get('/me')).body.id).toBe(1);
     await bob.get('/me/teams').expect(200, []);
     await http.get('/me').expect(401);
+  });
+
+  it('queues mail, links to a front end and leads to another home when told to', async () => {
+    const links = { resetPassword: (token) => `https://spa.example/reset#${token}` };
+    const imports = [QueueModule.forRoot({ driver: databaseQueue() })];
+    const { app, signUp, post } = await start({ queueMail: true, links, home: '/start' }, { imports });
+    await signUp().expect(201);
+    await post('/auth/forgot-password', { email: 'ada@example.com' }).expect(200);
+    app.fakes.mail.assertNothingSent();
+    const worker = await app.make(QueueWorker);
+    await until(async () => (await worker.drain(), app.fakes.mail.sent.length === 2));
+    app.fakes.mail.assertSent(ResetPasswordMail, ({ text }) => text.includes('https://spa.example/reset#'));
+    await app
+      .client()
+      .post('/login')
+      .type('form')
+      .send({ email: 'ada@example.com', password: PASSWORD })
+      .expect('Location', '/start');
+  });
+
+  it('does not mail one address without end for sign-ups that are deleted again', async () => {
+    const { entries, logging } = captureLogs();
+    const { app, signUp, as } = await start({ limits: { mail: { limit: 1, window: '1h' } } }, {}, { logging });
+    const http = as(await signUp());
+    await until(() => app.fakes.mail.sent.length);
+    await http.delete('/me').send({ password: PASSWORD }).expect(204);
+    await signUp().expect(201);
+    await until(() => entries.some(({ err }) => err?.code === 'E_TOO_MANY_REQUESTS'));
+    expect(app.fakes.mail.sent).toHaveLength(1);
   });
 
   it('answers as usual while mail hangs or fails, and logs no token', async () => {

@@ -39,7 +39,7 @@ export function passwordsContract(site: Site) {
       expect(await logins()).toEqual(DEAD);
       await login(email).expect(401);
       await login(email, NEW_PASSWORD).expect(200);
-      expect(site.mailsTo(email, /password was changed/)).toHaveLength(1);
+      await site.expectMails(email, /password was changed/, 1);
       expect(Object.keys((await send('yet another passphrase')).errors)).toEqual(['token']);
     });
 
@@ -52,7 +52,7 @@ export function passwordsContract(site: Site) {
       const first = await ask(email);
       const token = (await site.link(email, /Reset/)).split('/').at(-1);
       expect([await ask(email.toUpperCase()), await ask('nobody@example.com')]).toEqual([first, first]);
-      expect(site.mailsTo(email, /Reset/)).toHaveLength(1);
+      await site.expectMails(email, /Reset/, 1);
       expect(JSON.stringify(site.mailsTo(email, /Reset/))).not.toContain('evil.test');
       expect(JSON.stringify(await site.query('SELECT * FROM postern_accounts'))).not.toContain(token);
       travel(MINUTE + 1000);

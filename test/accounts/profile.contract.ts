@@ -37,7 +37,7 @@ export function profileContract(site: Site) {
       for (let times = 0; times < 5; times++) await http.post('/api/auth/verify-email').expect(200);
       await http.post('/api/auth/verify-email').expect(429);
       expect((await submit(client, '/verify-email', ({ resend }) => resend)).errors.email[0]).toMatch(/Too many/);
-      expect(site.mailsTo(email, /Verify/)).toHaveLength(7);
+      await site.expectMails(email, /Verify/, 7);
     });
   });
 
@@ -58,7 +58,7 @@ export function profileContract(site: Site) {
       const { body, text } = await change({}).expect(200);
       expect(body.email).toBe(next);
       expect(text).not.toContain('argon2');
-      expect(site.mailsTo(email, /address was changed/)).toHaveLength(1);
+      await site.expectMails(email, /address was changed/, 1);
       await api()
         .get(await link(email, /Verify/))
         .expect(403);

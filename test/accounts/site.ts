@@ -1,4 +1,4 @@
-import { afterAll, afterEach, beforeAll, jest } from '@jest/globals';
+import { afterAll, afterEach, beforeAll, expect, jest } from '@jest/globals';
 import { TOTP } from 'otpauth';
 import {
   Auth,
@@ -148,6 +148,10 @@ export function useSite(
     api,
     browser,
     mailsTo,
+    async expectMails(email: string, subject: RegExp, count: number) {
+      await until(() => mailsTo(email, subject).length >= count);
+      expect(mailsTo(email, subject)).toHaveLength(count);
+    },
     link,
     login,
     newEmail: () => `user${++count}@example.com`,

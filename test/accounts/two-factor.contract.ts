@@ -69,7 +69,7 @@ export function twoFactorContract(site: Site) {
       await answer(await challengeOf(email), { recovery_code: recoveryCodes[0] }).expect(422);
       expect((await send('disable')).enabled).toBe(false);
       await login(email).expect(200);
-      expect(site.mailsTo(email, /Two-factor/)).toHaveLength(2);
+      await site.expectMails(email, /Two-factor/, 2);
     });
   });
 
@@ -115,7 +115,7 @@ export function twoFactorContract(site: Site) {
       const [first, second] = [await challengeOf(email), await challengeOf(email)];
       await answer(first, { recovery_code: codes[0] }).expect(200);
       await answer(first, { recovery_code: codes[1] }).expect(401);
-      expect(site.mailsTo(email, /recovery code was used/)).toHaveLength(1);
+      await site.expectMails(email, /recovery code was used/, 1);
       travel(301_000);
       await answer(second, { recovery_code: codes[1] }).expect(401);
     });

@@ -67,6 +67,8 @@ export class PasswordResets {
     refuseProblems(await passwordProblems(this.policy, input, email));
 
     const hash = await this.hasher.hash(input.password);
+    // Also beforehand: a state store that is down must stop the reset, not leave old logins alive after it.
+    await this.logins.endAll(user);
     await this.records.transaction(async () => {
       const taken = await this.records.update(account, NO_RESET, '"reset_hash" = ?', tokenHash);
       if (!taken || !(await this.users.replacePassword(user, hash, previous))) throw deadLink();

@@ -14,7 +14,13 @@ import { redirectToChallenge } from '../two-factor/two-factor-required.js';
 import { ACCOUNT_ROUTE, type AccountRouteOptions } from './account-route.decorator.js';
 import { isBrowser } from './outcome.js';
 
-const FORM_ERRORS = ['E_INVALID_CREDENTIALS', 'E_LOGIN_LOCKED', 'E_TOO_MANY_REQUESTS', 'E_INVALID_PERSONAL_TOKEN'];
+const FORM_ERRORS = [
+  'E_INVALID_CREDENTIALS',
+  'E_LOGIN_LOCKED',
+  'E_TOO_MANY_REQUESTS',
+  'E_INVALID_PERSONAL_TOKEN',
+  'E_TWO_FACTOR_STATE',
+];
 
 /** As if `decorator` stood on the controller. The guards' names come from the options, after the classes were defined. */
 function decorated(declaration: RouteDeclaration, decorator: RouteDecorator): RouteDeclaration {

@@ -12,6 +12,7 @@ import { AccountRoute } from '../routes/account-route.decorator.js';
 import { outcome } from '../routes/outcome.js';
 import { PageRenderer } from '../routes/page-renderer.js';
 import { RegisterRequest } from '../routes/requests.js';
+import { normalizeEmail } from '../users/email.js';
 import { EmailVerification } from '../verification/email-verification.js';
 import { CreateUser } from './create-user.js';
 
@@ -40,7 +41,11 @@ export class RegistrationController {
     await this.limits.count('register');
     const user = await this.createUser.handle({ ...input });
     await this.events.emit(new UserRegistered(user));
-    await this.errands.attempt(() => this.verification.sendLink(user));
+    await this.errands.attempt(async () => {
+      // Signing up and deleting the account, again and again, must not flood somebody's inbox.
+      await this.limits.count('mail', `to:${normalizeEmail(input.email)}`);
+      await this.verification.sendLink(user);
+    });
     return outcome({ data: await this.auth.login(user), to: () => redirectIntended(this.settings.home) });
   }
 }
