@@ -48,6 +48,9 @@ console.log(await (await fetch(String(app.url))).text());
 await app.close();
 `;
 
+/** Only `postern/testing` names an optional peer, and it cannot be used without that one. */
+const NOT_OURS = /^node_modules\/(?!postern\/)|^node_modules\/postern\/dist\/testing\/.*module 'supertest'/;
+
 /** Compiles against every entry's declarations. Errors in those of other packages are not ours to mend. */
 function compileHello(folder) {
   const compilerOptions = {
@@ -67,7 +70,7 @@ function compileHello(folder) {
     encoding: 'utf8',
   });
   assert.deepEqual(
-    stdout.split('\n').filter((line) => /error TS/.test(line) && !/^node_modules\/(?!postern\/)/.test(line)),
+    stdout.split('\n').filter((line) => /error TS/.test(line) && !NOT_OURS.test(line)),
     [],
   );
 }

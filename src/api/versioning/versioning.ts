@@ -53,7 +53,8 @@ export class Versioning {
   }
 
   /** Whether another handler answers in this one's place. */
-  isReplaced({ declaration }: Route): boolean {
+  isReplaced(route: Route): boolean {
+    const { declaration } = route;
     return this.#specific.has(this.#places.get(declaration) ?? '');
   }
 
