@@ -69,7 +69,7 @@ export function invalidName(text: string, remedy: string): PosternError {
 /** Reads `blog-post`, `BlogPostController` or `admin/Post`. A last word that repeats `role` is dropped. */
 export function parseName(text: string, role = ''): TypedName {
   const parts = text.trim().replace(/\.ts$/, '').split(/[/\\]/);
-  if (!parts.every((part) => /^[a-z][\w .:-]{0,59}$/i.test(part))) {
+  if (/^[a-z]:/i.test(text.trim()) || !parts.every((part) => /^[a-z][\w .:-]{0,59}$/i.test(part))) {
     throw invalidName(
       text,
       'Write it as BlogPost, blog-post or admin/BlogPost: up to 60 letters from A to Z and digits, starting with a letter.',

@@ -50,7 +50,20 @@ function metadataOf(source: Source): ObjectLiteral | undefined {
   return rival ? undefined : objectOf(source, only?.arguments[0]);
 }
 
+/** Whether a module already imports all that the item needs, and has it in that list. */
+function isListed(changes: Changes, list: string, item: Snippet): boolean {
+  const modules = changes.sourceFiles().filter((file) => file.endsWith('.module.ts'));
+  return [...modules, changes.project.rootModule].some((file) => {
+    const before = changes.read(file);
+    if (!before?.includes(item.code)) return false;
+    const source = changes.parse(file)!;
+    const code = bringIn(source, item);
+    return addToArray(source, metadataOf(source), list, code) && source.text === before;
+  });
+}
+
 export function addToModule(changes: Changes, module: string, list: string, item: Snippet): void {
+  if (isListed(changes, list, item)) return;
   changes.edit(module, instructions(module, item, `add ${item.code} to the module's ${list}`), (source) => {
     const code = bringIn(source, item);
     return addToArray(source, metadataOf(source), list, code);

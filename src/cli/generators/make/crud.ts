@@ -48,6 +48,9 @@ export async function makeCrud(text: string, options: CrudOptions): Promise<void
   checkEntityName(changes, name, fileOf('entity'));
 
   const path = [...parents, plural.kebab].join('/');
+  // Model binding looks for this parameter, and ResourceController finds it by itself in a regular plural.
+  const param = name.pascal.replace(/^./, (letter) => letter.toLowerCase());
+  const isRegular = /[^eis]s$/.test(plural.kebab) && plural.camel === `${param}s`;
   const key = keyOfEntity(changes, user);
   const guard = options.guard === undefined ? '' : quoted(options.guard);
   const values = {
@@ -61,11 +64,7 @@ export async function makeCrud(text: string, options: CrudOptions): Promise<void
     userTable: key.table,
     path,
     route: path.replaceAll('/', '.'),
-    // ResourceController finds the singular of a regular plural by itself.
-    params:
-      /[^eis]s$/.test(plural.kebab) && plural.camel === `${name.camel}s`
-        ? ''
-        : `, params: { '${path}': '${name.camel}' }`,
+    params: isRegular ? '' : `, params: { '${path}': '${param}' }`,
     guards: guard,
     actingGuard: guard && `, ${guard}`,
   };

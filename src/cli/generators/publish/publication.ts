@@ -15,6 +15,8 @@ export interface Publication {
   readonly module?: string;
   /** Where the names in `module` come from: a package, or `./` and a path. */
   readonly imports: Readonly<Record<string, string>>;
+  /** Printed afterwards. */
+  readonly note?: string;
 }
 
 const PACKAGE_NAME = /^(@\w[\w.-]*\/)?\w[\w.-]*$/;

@@ -10,7 +10,7 @@ import { ask } from '../prompt.js';
 import { addToModule, checkConnection, connectionsOf } from '../registration.js';
 import { filesThatConfigure } from '../setup/module-options.js';
 import { fill, importPath, quoted, type Values } from '../template.js';
-import { PERMISSIONS } from './permissions.js';
+import { permissionsPublication } from './permissions.js';
 import { invalidPublication, readPublication, type Publication } from './publication.js';
 
 export interface PublishOptions extends WriteOptions {
@@ -18,8 +18,10 @@ export interface PublishOptions extends WriteOptions {
   connection?: string;
 }
 
-function find(root: string, name: string): Publication {
-  const publication = /^(postern\/)?permissions$/i.test(name) ? PERMISSIONS : readPublication(root, name);
+function find(changes: Changes, name: string): Publication {
+  const publication = /^(postern\/)?permissions$/i.test(name)
+    ? permissionsPublication(changes)
+    : readPublication(changes.project.root, name);
   if (publication) return publication;
   throw new PosternError(
     'E_UNKNOWN_PUBLISHER',
@@ -39,9 +41,9 @@ async function chooseConnection(
 
 export async function publish(options: PublishOptions): Promise<void> {
   const changes = new Changes(loadProject());
-  const { root, sourceRoot, rootModule } = changes.project;
+  const { sourceRoot, rootModule } = changes.project;
   const name = options.provider ?? (await ask({ text: 'Which package publishes?', flag: '--provider', choices: [] }));
-  const publication = find(root, name);
+  const publication = find(changes, name);
   const connection = options.connection ?? (await chooseConnection(changes, publication));
   checkConnection(changes, connection);
 
@@ -80,6 +82,7 @@ export async function publish(options: PublishOptions): Promise<void> {
       changes.tell(configured, `has that module already. To use what was published, make it ${code}`);
   }
   await changes.apply(options);
+  if (publication.note) print(`\n${publication.note}`);
   if (!options.dryRun && Object.keys(publication.migrations).length > 0)
     print('\nNext, `postern migrate` creates its tables.');
 }
