@@ -1,0 +1,4 @@
+import { interleavingContract } from './interleaving.contract.js';
+
+interleavingContract('postgres');
+interleavingContract('mariadb');

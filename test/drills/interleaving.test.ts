@@ -1,0 +1,3 @@
+import { interleavingContract } from './interleaving.contract.js';
+
+interleavingContract('sqlite');
