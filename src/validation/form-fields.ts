@@ -1,11 +1,9 @@
 import { ContextKey } from '../core/context/context.js';
-import type { MaybePromise } from '../core/maybe-promise.js';
 import { hasBody } from '../http/body/body-bytes.js';
 import { bodyFormat } from '../http/body/content-type.js';
 import { resolveLimits } from '../http/body/limits.js';
 import { HTTP_OPTIONS } from '../http/http.module.js';
 import type { RequestContext } from '../http/request-context.js';
-import { isRecord } from './engine/free-form.js';
 import type { Input } from './engine/run.js';
 import { ExpectedFiles } from './uploads/expected-files.js';
 import { VALIDATION_OPTIONS } from './validation.module.js';
@@ -25,10 +23,4 @@ export function multipartForm(context: RequestContext): Promise<Input> | undefin
   if (bodyFormat(request) !== 'multipart') return undefined;
   const unread = hasBody(request) && !request.readableEnded;
   return context.get(FORM) ?? (unread ? context.set(FORM, read(context)) : undefined);
-}
-
-/** The fields of the body, without files. A multipart form is read now if it has not been. */
-export function submittedFields(context: RequestContext): MaybePromise<Input> {
-  const fields = (): Input => (isRecord(context.request.body) ? context.request.body : {});
-  return multipartForm(context)?.then(fields) ?? fields();
 }

@@ -6,7 +6,6 @@ import { IsBoolean, IsInt, IsOptional, IsString } from 'class-validator';
 import {
   Body,
   Controller,
-  createRouteDecorator,
   FormRequest,
   IsFile,
   Post,
@@ -16,7 +15,6 @@ import {
   type BootstrapOptions,
   type ValidationScope,
 } from 'postern';
-import { submittedFields } from '../../src/validation/form-fields.js';
 import { captureLogs, serve, type Metadata } from '../support/app.js';
 import { errorsOf, pathsOf } from './echo.js';
 import { startRequest, until } from './raw-request.js';
@@ -46,15 +44,10 @@ class Profile extends FormRequest {
 }
 
 const kept: UploadedFile[] = [];
-const tokens: unknown[] = [];
-const ReadsToken = () =>
-  createRouteDecorator((route) =>
-    route.addStep('validation', async (context) => void tokens.push((await submittedFields(context))._token)),
-  );
 
 @Controller()
 class UploadController {
-  @Post() @ReadsToken() store(@Body() input: Profile) {
+  @Post() store(@Body() input: Profile) {
     return input;
   }
   @Post('one') async one(@UploadedFile('file') file: UploadedFile) {
@@ -98,7 +91,6 @@ describe('a multipart form', () => {
       .expect(201);
     const form = () => http.post('/').field({ name: ' Zoë ', listed: 'false', 'rows[0][qty]': '2', _token: 't' });
     await form().field('avatar', '').attach('unknown', PNG, 'a.png').expect(201, json.body);
-    expect(tokens.at(-1)).toBe('t');
 
     const { body } = await form()
       .attach('avatar', PNG, 'me.png')
