@@ -54,7 +54,7 @@ export interface AccountsOptions {
   /** Replaces some or all of the pages. */
   pages?: Partial<AccountPages>;
   site?: SiteOptions;
-  passwords?: { minLength?: number; refuseCommon?: boolean };
+  passwords?: { minLength?: number; refuseCommon?: boolean; refuseWords?: readonly string[] };
   limits?: Partial<Record<AccountLimit, Quota | readonly Quota[]>>;
   /** The URLs to mail, for a front end of your own. */
   links?: { resetPassword?(token: string): string; invitation?(token: string): string };

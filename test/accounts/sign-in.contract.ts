@@ -43,6 +43,7 @@ export function signInContract(site: Site) {
       ['password', { password: 'seven77' }],
       ['password', { password: '🔑🔑🔑🔑🔑🔑🔑' }],
       ['password', { password: 'PassWord123' }],
+      ['password', { password: 'Example2026!' }],
       ['password', { password_confirmation: 'something else' }],
       ['password', { email: 'same@example.com', password: 'same@example.com' }],
       ['email', { email: 'a@b.example, c@d.example' }],

@@ -67,7 +67,9 @@ export function twoFactorContract(site: Site) {
       expect(propsOf(await client.get('/profile/two-factor')).recoveryCodes).toBeNull();
       expect((await send('regenerate')).recoveryCodes).toHaveLength(8);
       await answer(await challengeOf(email), { recovery_code: recoveryCodes[0] }).expect(422);
+      const other = (await answer(await challengeOf(email), { code: codeOf(secret, 1) }).expect(200)).body;
       expect((await send('disable')).enabled).toBe(false);
+      await api(other.access_token).get('/api/me').expect(401);
       await login(email).expect(200);
       await site.expectMails(email, /Two-factor/, 2);
     });

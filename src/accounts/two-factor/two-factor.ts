@@ -90,7 +90,7 @@ export class TwoFactor {
     return codes;
   }
 
-  /** Turns it off, or cancels a set-up. */
+  /** Turns it off and ends the user's other logins, or cancels a set-up. */
   async disable(user: object): Promise<void> {
     const account = await this.records.find(user);
     if (!account) return;
@@ -99,6 +99,7 @@ export class TwoFactor {
       await this.codes.clear(account);
     });
     if (account.totp_step === null) return;
+    await this.logins.end(user);
     await this.errands.notify(this.users.emailOf(user), 'twoFactorDisabled');
     await this.events.emit(new TwoFactorChanged(user, false));
   }
