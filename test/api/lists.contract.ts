@@ -89,6 +89,12 @@ export function listsContract(kind: DatabaseKind) {
           return asked.paginate(books.leftJoinAndSelect('book.labels', 'label').orderBy('label.name', 'DESC'));
         }
 
+        @Get('own')
+        async own(@List(list) asked: ListQuery<Book>, db: Database) {
+          const books = (await db.repository(Book)).createQueryBuilder('book');
+          return asked.paginate(books.where('book.writerId = :id', { id: 1 }));
+        }
+
         @Get('either')
         either(
           @List(list) asked: ListQuery<Book>,
@@ -309,6 +315,23 @@ export function listsContract(kind: DatabaseKind) {
     ])('refuses the declaration %j on its first request', async (options, providers, message) => {
       const { body } = await (await start(options as ListOptions<Book>, providers)).http.get('/plain').expect(500);
       expect(body.error).toMatchObject({ code: 'E_INVALID_LIST', message: expect.stringMatching(message) });
+    });
+
+    it("never lets a custom filter's value replace a parameter of the handler's query", async () => {
+      const { http } = await start();
+      const { body } = await http.get('/own?either=2');
+      expect(body).toMatchObject({ error: { code: 'E_INVALID_LIST', message: expect.stringContaining(':id') } });
+    });
+
+    it('answers extreme filter values without a server error', async () => {
+      const { http } = await start();
+      const values = ['99999999999', '9'.repeat(30), '%00', '%F0%9F%98%80', '0001-01-01', '9999-12-31T23:59:59Z', ''];
+      const failed: string[] = [];
+      for (const name of Object.keys(OPTIONS.filters!)) {
+        for (const value of values)
+          if ((await http.get(`/plain?${name}=${value}`)).status >= 500) failed.push(`${name}=${value}`);
+      }
+      expect(failed).toEqual([]);
     });
 
     it('lets only those filter by a field who may read it, or whom the list allows', async () => {

@@ -7,7 +7,7 @@ import { keyReader } from '../../database/lookup/key-value.js';
 import { isStorable, parseDate, SCALARS } from '../../validation/engine/scalars.js';
 import { failureAt, ValidationException, type ValidationFailure } from '../../validation/validation-exception.js';
 import type { Target, Targets } from './list-columns.js';
-import type { ColumnFilter, CustomFilter, Filter } from './list-definition.js';
+import { invalidList, type ColumnFilter, type CustomFilter, type Filter } from './list-definition.js';
 
 type Query = SelectQueryBuilder<ObjectLiteral>;
 
@@ -96,7 +96,16 @@ async function applyCustom(
   // It starts with no conditions, so that its `where` and `orWhere` can only narrow the list.
   const before = query.expressionMap.wheres;
   query.expressionMap.wheres = [];
+  const bound = Object.entries(query.expressionMap.parameters);
   await filter.apply(query, value as never);
+  // Parameters have one namespace, so the client's value would take the place of, say, the user's id.
+  const [replaced] = bound.find(([name, held]) => !Object.is(query.expressionMap.parameters[name], held)) ?? [];
+  if (replaced !== undefined) {
+    throw invalidList(
+      query.expressionMap.mainAlias!.metadata,
+      `has a filter that sets :${replaced}, which the query already uses. Give the filter's parameter a name of its own.`,
+    );
+  }
   closeConditions(query);
   query.expressionMap.wheres = [
     ...before,
