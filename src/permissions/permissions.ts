@@ -217,6 +217,11 @@ export class Permissions {
     await this.#parts.store.layout();
   }
 
+  /** @internal The team that this request's checks of `holder` are about. */
+  teamOfChecks(holder: object): MaybePromise<string | null> {
+    return this.#parts.team.forCheck(holder);
+  }
+
   /** @internal The gate's `PermissionSource`. */
   grantOf(user: object, permission: string): MaybePromise<Grant | undefined> {
     return andThen(this.holdings(user), (held) => held.grantOf(permission));

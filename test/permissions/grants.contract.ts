@@ -129,6 +129,19 @@ export function grantsContract({ start, seeded, join }: Setup) {
       expect([await rolesIn(2), await count('roles'), await count('model_has_permissions')]).toEqual([['admin'], 2, 0]);
     });
 
+    it("takes a role away by name, also when it is the shared namesake of a team's own", async () => {
+      const { user, permissions } = await seeded({ teams: true });
+      const own = await Role.findOrCreate('lead', { teamId: 2 });
+      const shared = await Role.findOrCreate('lead');
+      await permissions.withTeam(2, async () => {
+        await user.assignRole(own, shared);
+        await user.removeRole(own);
+        expect([await user.hasRole(own), await user.hasRole(shared)]).toEqual([false, true]);
+        await user.removeRole('lead');
+        expect(await user.hasRole('lead')).toBe(false);
+      });
+    });
+
     it('migrates under other names, and no schema tool touches the tables', async () => {
       const tables = {
         roles: 'a',

@@ -80,7 +80,9 @@ export class Assignments {
         model_id: layout.storable(table, 'model_id', key),
         ...layout.teamValues(table, team),
       });
-      await apply(layout, { table, column, owned, values }, change, entries);
+      // A team's own role and a shared one may have one name, and a check by that name sees both.
+      const namesakes = change === 'remove' ? await catalogue.allNamed(given) : [];
+      await apply(layout, { table, column, owned, values }, change, [...entries, ...namesakes]);
     });
   }
 

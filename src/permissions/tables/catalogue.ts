@@ -119,6 +119,12 @@ export class Catalogue<T extends Grantable> {
     });
   }
 
+  /** Every entry, of any guard or team, that has one of the names given as text. */
+  async allNamed(given: Names<T>): Promise<T[]> {
+    const names = given.flat().filter((one) => typeof one === 'string');
+    return [...(await this.#named(names)).values()].flat();
+  }
+
   /** Deletes what refers to it too, since foreign keys may be off. */
   delete(entry: string | T, scope: Scope): Promise<void> {
     return this.store.write(async ({ sql }) => {
