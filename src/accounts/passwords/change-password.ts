@@ -4,6 +4,7 @@ import { Inject, Injectable } from '../../core/injection/decorators.js';
 import { PasswordChanged } from '../account-events.js';
 import { OtherLogins } from '../logins/other-logins.js';
 import { Errands } from '../mail/errands.js';
+import { AccountRecords } from '../users/account-records.js';
 import { refuseProblems } from '../users/field-problems.js';
 import { UserStore } from '../users/user-store.js';
 import { CurrentPassword, wrongPassword } from './current-password.js';
@@ -13,6 +14,7 @@ import { PasswordPolicy, passwordProblems, type NewPassword } from './password-p
 @Injectable()
 export class ChangePassword {
   @Inject(UserStore) private readonly users!: UserStore;
+  @Inject(AccountRecords) private readonly records!: AccountRecords;
   @Inject(CurrentPassword) private readonly current!: CurrentPassword;
   @Inject(PasswordPolicy) private readonly policy!: PasswordPolicy;
   @Inject(Hasher) private readonly hasher!: Hasher;
@@ -28,6 +30,8 @@ export class ChangePassword {
     if (!(await this.users.replacePassword(user, await this.hasher.hash(input.password), previous)))
       throw wrongPassword('current_password');
     await this.logins.end(user);
+    const account = await this.records.find(user);
+    if (account) await this.records.dropUnconfirmedSecret(account);
     await this.errands.notify(email, 'passwordChanged');
     await this.events.emit(new PasswordChanged(user, false));
   }

@@ -74,6 +74,7 @@ export class PasswordResets {
       if (!taken || !(await this.users.replacePassword(user, hash, previous))) throw deadLink();
     });
     await this.logins.endAll(user);
+    await this.records.dropUnconfirmedSecret(account);
     await this.limits.clear('password', account.user_id);
     await this.errands.notify(email, 'passwordChanged');
     await this.events.emit(new PasswordChanged(user, true));

@@ -3,15 +3,20 @@ import { parameterDecorator } from '../../http/decorators/parameters.js';
 import { Permissions } from '../../permissions/permissions.js';
 import { Teams } from './teams.js';
 
-/** The user's current team, or `null`. From here on, the request's grants are scoped to it as its checks are. */
+/** The user's team that the request's checks are about, or `null`. From here on, its grants are scoped to it too. */
 export function CurrentTeam(): ParameterDecorator {
   return parameterDecorator({
     prepare(route) {
       const teams = route.module.handle(Teams, `@CurrentTeam() on ${route.label}`);
       return async (context) => {
         const user = await currentUser(context);
-        const team = user && (await (await teams.get()).current(user));
-        if (team) (await context.make(Permissions)).setTeam(team.id);
+        const own = user ? await (await teams.get()).list(user) : [];
+        if (!user || own.length === 0) return null;
+        // Not the stored one: after a switch in mid-request, one team's permission would pass for another's.
+        const permissions = await context.make(Permissions);
+        const checked = await permissions.teamOfChecks(user);
+        const team = own.find(({ id }) => id === checked) ?? null;
+        if (team) permissions.setTeam(team.id);
         return team;
       };
     },

@@ -37,7 +37,7 @@ export class TwoFactorChallenge {
 
   /** Throws `E_TWO_FACTOR_REQUIRED` if the user has two-factor on. */
   async demand({ user, guard, remember, login }: PendingLogin): Promise<void> {
-    if (login.provider !== this.users.provider.name || !(await this.twoFactor.isEnabled(user))) return;
+    if (!(await this.#isOurs(user, login.provider)) || !(await this.twoFactor.isEnabled(user))) return;
     const challenge = newSecret();
     const waiting: Waiting = { guard, remember, login };
     await (await this.registry.state.get()).set(stateKey(challenge), JSON.stringify(waiting), LIFE_SECONDS * 1000);
@@ -71,6 +71,14 @@ export class TwoFactorChallenge {
     if (await guard.resume(waiting.login)) return issued;
     await guard.logout();
     throw expired();
+  }
+
+  /** A guard may have the module's users under another provider name, or the same entity on another connection. */
+  async #isOurs(user: object, provider: string): Promise<boolean> {
+    const { users } = this;
+    if (provider === users.provider.name) return true;
+    const own = user instanceof this.settings.options.user && (await users.provider.findById(users.idOf(user)));
+    return own ? users.emailOf(own) === users.emailOf(user) : false;
   }
 
   async #fromSession(): Promise<string | undefined> {

@@ -98,6 +98,11 @@ export class AccountRecords {
     return this.update(account, { user_id: account.user_id }, condition);
   }
 
+  /** Whoever knew the old password may have begun a two-factor set-up, and kept its secret. */
+  async dropUnconfirmedSecret(account: Account): Promise<void> {
+    await this.update(account, { totp_secret: null }, '"totp_step" IS NULL');
+  }
+
   async remove({ id }: Account): Promise<void> {
     const sql = await this.sql();
     await sql.run(`DELETE FROM "${ACCOUNTS}" WHERE "id" = ?`, [id]);
