@@ -5,11 +5,16 @@ import { classes, Link } from './components/blocks.js';
 import { Form } from './components/form.js';
 import { cardLayout } from './components/layouts.js';
 
-export function ConfirmPasswordPage({ form, links }: AccountPageProps<'confirmPassword'>): ViewNode {
+export function ConfirmPasswordPage({ form, links, logout }: AccountPageProps<'confirmPassword'>): ViewNode {
   return [
     h('p', { class: classes().lead }, 'Enter your password again before you go on.'),
     h(Form, { id: 'confirm', to: form, fields: [passwordField], submit: 'Confirm', button: 'wide' }),
-    h('div', null, h(Link, { href: links.home }, 'Cancel')),
+    h(
+      'div',
+      { class: classes().spread },
+      h(Link, { href: links.home }, 'Cancel'),
+      h(Form, { id: 'logout', to: logout, submit: 'Log out', button: 'secondary' }),
+    ),
   ];
 }
 
