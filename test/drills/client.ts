@@ -15,7 +15,8 @@ export interface Answer {
   status: number;
   headers: IncomingHttpHeaders;
   text: string;
-  data: any;
+  /** From the envelope, if there is one. */
+  data: ReturnType<typeof JSON.parse>;
   code?: string;
 }
 

@@ -1,10 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 
+export const EFFORT = Number(process.env.DRILL_EFFORT ?? 1);
+
 /** `DRILL_SEED` and `DRILL_EFFORT`, which multiplies the number of runs, let a longer search look elsewhere. */
 export function seeded(runs: number, offset = 0) {
-  const { DRILL_SEED = 12, DRILL_EFFORT = 1 } = process.env;
-  return { seed: Number(DRILL_SEED) + offset, numRuns: runs * Number(DRILL_EFFORT) };
+  return { seed: Number(process.env.DRILL_SEED ?? 12) + offset, numRuns: runs * EFFORT };
 }
 
 const NAMES = ['__proto__', 'constructor', 'prototype', 'toString', 'valueOf', 'hasOwnProperty', 'length', 'then'];

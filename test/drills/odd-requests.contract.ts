@@ -9,6 +9,7 @@ import {
   asHeader,
   asJson,
   damaged,
+  EFFORT,
   oddContent,
   oddHeaders,
   oddPairs,
@@ -17,7 +18,7 @@ import {
   seeded,
 } from './odd-input.js';
 
-const QUERY_NAMES = 'page per_page cursor sort tag search author_id expires signature email _method'.split(' ');
+const QUERY_NAMES = ['page', 'expires', 'signature', '_method'];
 
 /** What may sign an actor out, or delete a record that the next route needs. */
 const DISRUPTIVE = /^DELETE|^(POST|PUT|PATCH) .*(logout|refresh|password|profile|me)$/;
@@ -50,7 +51,9 @@ async function newActor(blog: Deployment, url: string) {
 type Actor = Awaited<ReturnType<typeof newActor>>;
 
 /** The fields that the route's request class declares, with values that pass where we know any. */
-function validBody({ facts }: Route, { fields }: Actor) {
+function validBody({ facts, path }: Route, actor: Actor) {
+  // Only these want an address that is taken.
+  const fields = /login|forgot/.test(path) ? actor.fields : { ...actor.fields, email: `new-${actor.fields.email}` };
   const names = facts.inputs
     .filter(({ source, type }) => source === 'body' && typeof type === 'function')
     .flatMap(({ type }) => getMetadataStorage().getTargetValidationMetadatas(type as () => void, '', true, false))
@@ -59,11 +62,16 @@ function validBody({ facts }: Route, { fields }: Actor) {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
+function reads({ facts }: Route, part: string) {
+  return facts.inputs.some(({ source }) => (source === 'file' ? 'body' : source) === part);
+}
+
 /** One part of each request is odd and the rest in order, or the first check would refuse them all. */
 function oddRequests(route: Route, actor: Actor, own: Record<string, string>) {
   const fill = (value: (name: string) => unknown) => route.path.replace(/[:*](\w+)/g, (_, name) => String(value(name)));
   const path = fill((name) => actor.params[name] ?? 1);
   const fields = validBody(route, actor);
+  const declared = route.facts.inputs.flatMap(({ source, name }) => (source === 'query' && name ? [name] : []));
   const usual = route.method === 'GET' ? { headers: {} } : asJson(fields);
   const request = (target: string, { headers, body }: Call = usual, more = {}) => ({
     line: `${route.method} ${target}`,
@@ -85,7 +93,7 @@ function oddRequests(route: Route, actor: Actor, own: Record<string, string>) {
           .constantFrom(...route.paramNames)
           .map((at) => request(fill((name) => (name === at ? odd : (actor.params[name] ?? 1))))),
       ),
-    query: oddPairs(QUERY_NAMES).map((query) => request(`${path}?${query}`)),
+    query: oddPairs(declared.length > 0 ? declared : QUERY_NAMES).map((query) => request(`${path}?${query}`)),
     headers: oddHeaders.map((headers) => request(path, usual, headers)),
     credentials: credentials.map((headers) => request(path, usual, headers)),
     body: route.method !== 'GET' && oddContent(fields).map((content) => request(path, content)),
@@ -111,7 +119,7 @@ export function oddRequestsContract(blog: Deployment, server: () => BlogProcess)
         const shutOut = who === 'guest' && route.facts.guards.length > 0 && !route.facts.public;
         let spent = false;
         for (const [part, requests] of Object.entries(oddRequests(route, actor, own))) {
-          const runs = shutOut ? 1 : part === 'body' && route.facts.inputs.length > 0 ? 10 : 3;
+          const runs = shutOut ? 1 : reads(route, part) ? 12 : 2;
           for (const { line, call } of requests ? fc.sample(requests, seeded(runs, index)) : []) {
             const { status, headers } = await send(url, line, call);
             if (status >= 500)
@@ -127,6 +135,6 @@ export function oddRequestsContract(blog: Deployment, server: () => BlogProcess)
       expect(await pollution()).toEqual([]);
       expect(admitted.size).toBeGreaterThan(who === 'user' ? routes.length * 0.9 : 20);
     },
-    LONG,
+    LONG * EFFORT,
   );
 }

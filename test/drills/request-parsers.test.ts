@@ -21,7 +21,7 @@ const DEPTH = 4;
     AuthModule.forRoot({ guards: { api: jwtGuard({ users: entityUsers(Item) }) } }),
     SessionModule.forRoot(),
     ApiModule.forRoot({ versioning: { type: 'accept', versions: ['v1', 'v2'] } }),
-    BroadcastModule.forRoot({ channels: [publicChannel('rooms.:room')] }),
+    BroadcastModule.forRoot({ channels: [publicChannel('rooms.:room')], limits: { messages: 100_000 } }),
   ],
   controllers: [EchoController],
 })
