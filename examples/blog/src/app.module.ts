@@ -14,7 +14,14 @@ import { UsersModule } from './users/users.module.js';
 @Module({
   imports: [
     ConfigModule.forRoot({ load: [BlogConfig, PagesConfig] }),
-    HttpModule.forRoot({ prefix: 'api/v1', envelope: true }),
+    HttpModule.forRootAsync({
+      inject: [BlogConfig, Environment],
+      useFactory: (config: BlogConfig, { isProduction }: Environment) => ({
+        prefix: 'api/v1',
+        envelope: true,
+        url: isProduction ? config.url : undefined,
+      }),
+    }),
     DatabaseModule.forRootAsync({ inject: [Environment], useFactory: ormconfig }),
     AuthorizationModule.forRoot({ requireAccessRule: true }),
     ApiModule.forRootAsync({

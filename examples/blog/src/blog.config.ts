@@ -3,6 +3,7 @@ import { defineConfig, env } from 'postern';
 export class BlogConfig extends defineConfig({
   port: env.port('PORT', { default: 3000 }),
   host: env.string('HOST', { default: '127.0.0.1' }),
+  publicUrl: env.url('APP_URL', { optional: true }),
   storagePath: env.string('STORAGE_PATH', { default: 'storage' }),
   /** Moves state and broadcasts from the database and memory to Redis. */
   redisUrl: env.url('REDIS_URL', { optional: true }),
@@ -17,6 +18,12 @@ export class BlogConfig extends defineConfig({
   /** Without it, nobody may read /metrics. */
   metricsToken: env.string('METRICS_TOKEN', { optional: true }),
 }) {
+  /** Without APP_URL, links lead to the address that the blog listens on. */
+  get url(): string | undefined {
+    const host = this.host.includes(':') ? `[${this.host}]` : this.host;
+    return this.publicUrl ?? (this.port === 0 ? undefined : `http://${host}:${this.port}`);
+  }
+
   get redis(): { url: string; prefix: string } | undefined {
     return this.redisUrl === undefined ? undefined : { url: this.redisUrl, prefix: this.redisPrefix };
   }
