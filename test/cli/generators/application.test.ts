@@ -88,7 +88,7 @@ it(
     await http.get(`/api/posts/${body.id}`).set('Authorization', ada).expect(200);
     await http.get(`/api/posts/${body.id}`).expect(401);
     await http.get(`/api/posts/${body.id}`).set('Authorization', bob).expect(403);
-    await http.post('/api/teams').set('Authorization', ada).send({ name: 'Ours' }).expect(201);
+    await http.post('/api/me/teams').set('Authorization', ada).send({ name: 'Ours' }).expect(201);
     await http.get('/api/billing/invoices').expect(401);
     await http.get('/api/billing/invoices').set('Authorization', ada).expect(200, []);
 

@@ -1,4 +1,4 @@
-export const ENTITY = `import { Column, CreateDateColumn, Entity, ManyToOne, PrimaryGeneratedColumn, UpdateDateColumn, type Relation } from 'typeorm';
+export const ENTITY = `import { Column, CreateDateColumn, Entity, Index, ManyToOne, PrimaryGeneratedColumn, UpdateDateColumn, type Relation } from 'typeorm';
 import { {{user}} } from '{{userPath}}';
 
 @Entity('{{table}}')
@@ -6,6 +6,7 @@ export class {{model}} {
   @PrimaryGeneratedColumn()
   id!: number;
 
+  @Index()
   @Column({{keyColumn}})
   userId!: {{keyType}};
 
