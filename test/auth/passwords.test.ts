@@ -60,7 +60,7 @@ describe('Hasher', () => {
   });
 
   it('does not let NUL shorten or repeat a bcrypt password', async () => {
-    const hash = await bcrypt.hash('abc', { cost: 4 });
+    const hash = await bcrypt.hash('abc', 4);
     const tries = ['abc', 'abc\0', 'abc\0abc', 'abc\0other'];
     expect(await Promise.all(tries.map((password) => hasher.verify(password, hash)))).toEqual([
       true,
@@ -145,7 +145,7 @@ describe('attempt', () => {
   it('counts a long password in full once its bcrypt hash is upgraded', async () => {
     const { login, members } = await serveAuth();
     const start = 'a'.repeat(72);
-    members.hashes.set(1, await bcrypt.hash(`${start}x`, { cost: 4, version: '2y' }));
+    members.hashes.set(1, (await bcrypt.hash(`${start}x`, 4)).replace('$2b', '$2y'));
     await login({ password: `${start}x` }).expect(200);
     await login({ password: `${start}y` }).expect(401);
   });
@@ -153,7 +153,7 @@ describe('attempt', () => {
   it('signs in even if the upgrade cannot be stored', async () => {
     const { entries, logging } = captureLogs();
     const { login, members } = await serveAuth({}, { logging });
-    members.hashes.set(1, await bcrypt.hash(PASSWORD, { cost: 4 }));
+    members.hashes.set(1, await bcrypt.hash(PASSWORD, 4));
     jest.spyOn(members, 'updatePasswordHash').mockImplementation(() => Promise.reject(new Error('read only')));
     await login().expect(200);
     expect(entries).toContainEqual(expect.objectContaining({ reason: 'read only' }));

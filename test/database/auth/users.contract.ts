@@ -77,7 +77,7 @@ export function usersContract({ start }: ReturnType<typeof useUsers>) {
 
     it("upgrades one user's hash, and changes nothing else", async () => {
       const { auth, rows } = await start(provider());
-      const old = await bcrypt.hash(PASSWORD, { cost: 4, version: '2y' });
+      const old = (await bcrypt.hash(PASSWORD, 4)).replace('$2b', '$2y');
       await rows.update([1, 2], { password: old });
       const { version } = await rows.findOneByOrFail({ id: 1 });
       await auth.attemptOrFail(ADA);
@@ -91,7 +91,7 @@ export function usersContract({ start }: ReturnType<typeof useUsers>) {
 
     it('does not let an upgrade undo a change of password', async () => {
       const { auth, app, rows } = await start(provider());
-      await rows.update(1, { password: await bcrypt.hash(PASSWORD, { cost: 4 }) });
+      await rows.update(1, { password: await bcrypt.hash(PASSWORD, 4) });
       const hasher = await app.make(Hasher);
       jest.spyOn(hasher, 'hash').mockImplementation(() => rows.update(1, { password: 'changed' }).then(() => HASH));
       await auth.attempt(ADA);
@@ -115,7 +115,7 @@ export function usersContract({ start }: ReturnType<typeof useUsers>) {
   it('serves UUID keys, and hides and upgrades a password column that is loaded', async () => {
     const { auth, db, me } = await start(entityUsers(Admin));
     const admins = await db.repository(Admin);
-    const { id } = await admins.save({ email: ADA.email, passwordHash: await bcrypt.hash(PASSWORD, { cost: 4 }) });
+    const { id } = await admins.save({ email: ADA.email, passwordHash: await bcrypt.hash(PASSWORD, 4) });
     const admin = (await auth.validate<Admin>(ADA))!;
     expect(JSON.stringify(admin)).not.toContain('argon2');
     await admins.save(admin);
