@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const shared = {
   testEnvironment: 'node',
   extensionsToTreatAsEsm: ['.ts', '.tsx'],
@@ -33,6 +35,8 @@ const suites = {
 
 export default {
   testTimeout: 60_000,
+  // Jest would leave one core idle, and much of the time goes to waiting for servers and processes.
+  maxWorkers: Math.min(4, availableParallelism()),
   workerIdleMemoryLimit: '1500MB',
   projects: Object.entries(suites).map(([displayName, suite]) => ({ displayName, ...shared, ...suite })),
 };
