@@ -112,7 +112,7 @@ export class Kernel {
   /** Boots the eager service providers, then builds what has a start-up hook. */
   async start(batch: Batch): Promise<void> {
     if (batch === this.main) running.add(this);
-    const modules = batch === this.main ? [this.graph.builtIn, ...batch.modules] : batch.modules;
+    const modules = batch === this.main ? [this.graph.builtIn, ...batch.modules] : this.#lazyImports(batch.root);
     for (const { deferred, startUp } of modules.flatMap((module) => module.serviceProviders)) {
       if (!deferred) await startUp.run();
     }
@@ -171,6 +171,13 @@ export class Kernel {
     const owner = owners.find((module) => !module.type) ?? first?.module;
     if (!owner) throw missingProvider(need, root, []);
     return owner.checked(need);
+  }
+
+  /** With those that another lazy module brought first, since that one may not have finished starting them. */
+  #lazyImports(module: ModuleNode, seen = new Set(this.main.modules)): ModuleNode[] {
+    if (seen.has(module)) return [];
+    seen.add(module);
+    return [...module.imports.flatMap((imported) => this.#lazyImports(imported, seen)), module];
   }
 
   #module(type: Class): ModuleNode {

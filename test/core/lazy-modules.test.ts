@@ -71,6 +71,30 @@ describe('a lazy module', () => {
     expect((await app.make<{ counter }>('exporter')).counter).toBe(await app.make(Counter));
   });
 
+  it('may import another lazy module, which serves nothing until it has started', async () => {
+    let up = false;
+    class Connection {
+      onModuleInit() {
+        if (!up) throw new Error('down');
+      }
+    }
+    const reports = { module: ReportsModule, providers: [Connection] };
+    @Module({ imports: [reports] })
+    class AuditModule {}
+    const { http } = await serve({
+      imports: [
+        lazyModule(async () => AuditModule, { routes: '/audit' }),
+        lazyModule(async () => reports, { routes: '/reports' }),
+      ],
+    });
+    await http.get('/audit').expect(500);
+    await http.get('/reports/daily').expect(500);
+    up = true;
+    await http.get('/reports/daily').expect(200);
+    await http.get('/audit').expect(404);
+    expect(log).toEqual(['init', 'bootstrap']);
+  });
+
   it('is tried again after its import fails', async () => {
     let attempts = 0;
     const flaky = () => (++attempts === 1 ? Promise.reject(new Error('disk')) : load());

@@ -1,6 +1,6 @@
 import type { Provider } from '../../core/injection/provider.js';
 import type { Kernel } from '../../core/kernel.js';
-import type { Batch } from '../../core/modules/module-graph.js';
+import type { LazyEntry } from '../../core/modules/lazy-entry.js';
 import type { DiscoveredProvider } from '../../core/modules/discovery.js';
 import { PosternError } from '../../core/postern-error.js';
 import { HttpPlugin } from '../http-plugin.js';
@@ -54,16 +54,14 @@ async function buildPlugins(kernel: Kernel): Promise<HttpPlugin[]> {
   return plugins;
 }
 
-/** A route outside its module's `routes` would exist only after something else had loaded the module. */
-function checkLazyRoutes(batch: Batch, routes: readonly Route[], prefix: string): void {
-  const { owner } = batch;
-  if (!owner) return;
-  const roots = lazyRoots(owner, prefix);
+/** A route outside all `routes` would exist only after something else had loaded the module. */
+function checkLazyRoutes(entries: readonly LazyEntry[], routes: readonly Route[], prefix: string): void {
+  const roots = entries.flatMap((entry) => lazyRoots(entry, prefix));
   const stray = routes.find((route) => !roots.some((root) => isUnder(encodeURI(route.path.replace(/\{.*/, '')), root)));
   if (!stray) return;
   throw new PosternError(
     'E_INVALID_LAZY_MODULE',
-    `${stray.label} serves ${stray.path}, which is not under the \`routes\` of its lazyModule(). Add the path there.`,
+    `${stray.label} serves ${stray.path}, which is not under the \`routes\` of a lazyModule(). Add the path there.`,
   );
 }
 
@@ -79,11 +77,12 @@ export async function createHttpLayer(kernel: Kernel): Promise<HttpLayer> {
   const compiler = new RouteCompiler(options, kernel.main.root, plugins);
   kernel.onBatch = async (batch) => {
     const compiled = await compiler.compile(batch.modules);
-    checkLazyRoutes(
-      batch,
-      compiled.map(({ route }) => route),
-      prefix,
-    );
+    if (batch.owner)
+      checkLazyRoutes(
+        kernel.graph.lazy,
+        compiled.map(({ route }) => route),
+        prefix,
+      );
     router.add(compiled);
     for (const entry of batch.lazy) router.addLazy(entry, prefix);
   };
