@@ -1,6 +1,6 @@
 import type { Handle } from '../../core/injection/provider.js';
 import { lineage, type AbstractClass } from '../../core/injection/token.js';
-import { andThen, type MaybePromise } from '../../core/maybe-promise.js';
+import { isPromise, type MaybePromise } from '../../core/maybe-promise.js';
 import { allowsGuests } from './policy.decorator.js';
 
 /** A hook, a defined ability or a policy's method. */
@@ -37,6 +37,12 @@ export function isAboutClass(ability: string): boolean {
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
+/** Nearly every check has one argument, and spreading it would cost as much as the rest of the call. */
+function invoke(policy: object, name: string, user: object | null, args: readonly unknown[]): unknown {
+  const methods = policy as Methods;
+  return args.length === 1 ? methods[name]!(user, args[0]) : methods[name]!(user, ...args);
+}
+
 /** A class's methods, read without building it. */
 export class PolicyClass {
   readonly methods = new Map<string, Callback>();
@@ -55,7 +61,12 @@ export class PolicyClass {
           name: `${type.name}.${name}`,
           guests: allowsGuests(prototype, name),
           arity: (value as () => unknown).length,
-          call: (user, args) => andThen(handle.get(), (policy) => (policy as Methods)[name]!(user, ...args)),
+          call(user, args) {
+            const policy = handle.get();
+            return isPromise(policy)
+              ? policy.then((built) => invoke(built, name, user, args))
+              : invoke(policy, name, user, args);
+          },
         };
         this.methods.set(name, callback);
         if (!NOT_ABILITIES.has(name)) this.abilities.set(name, callback);

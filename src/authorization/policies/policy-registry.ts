@@ -14,8 +14,12 @@ export function classOf(subject: unknown): AbstractClass | undefined {
   if (typeof subject === 'function') return subject as AbstractClass;
   if (typeof subject !== 'object' || subject === null) return undefined;
   // Read from the prototype, since a record's own `constructor` may have come from a request.
-  const type = (Object.getPrototypeOf(subject) as { constructor?: unknown } | null)?.constructor;
-  return typeof type === 'function' && type.name !== 'Object' ? (type as AbstractClass) : undefined;
+  const prototype = Object.getPrototypeOf(subject) as { constructor?: unknown } | null;
+  const type = prototype?.constructor;
+  // `Object` is told by its place at the top, which holds in any realm and is faster than reading a name.
+  return typeof type === 'function' && Object.getPrototypeOf(type.prototype ?? prototype) !== null
+    ? (type as AbstractClass)
+    : undefined;
 }
 
 /** A function that is written as a property cannot be seen before the policy is built, and would be passed over. */

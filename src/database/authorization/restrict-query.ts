@@ -10,7 +10,7 @@ interface Filter {
   /** For a SELECT, which names the table by its alias. */
   readonly reading: string;
   /** For an UPDATE or DELETE, which has no alias. */
-  readonly writing: string;
+  writing(): string;
 }
 
 /** Keeps the parameters of two filtered queries apart when one is the other's sub-query. */
@@ -35,7 +35,7 @@ function pin(map: ExpressionMap, filter: Filter, own: string): void {
       get() {
         const writes = !map.aliasNamePrefixingEnabled;
         if (writes && map.mainAlias?.tablePath !== filter.entity.tablePath) throw refused('write to another table');
-        const sql = writes ? filter.writing : filter.reading;
+        const sql = writes ? filter.writing() : filter.reading;
         return own ? `(${own}) AND ${sql}` : sql;
       },
     },
@@ -53,9 +53,12 @@ function pin(map: ExpressionMap, filter: Filter, own: string): void {
 /** Limits the query, and all that is derived from it, to the rows that meet the check. */
 export function restrictQuery(query: SelectQueryBuilder<ObjectLiteral>, entity: EntityMetadata, check: Check): void {
   const name = `permitted_${queries++}`;
-  const [reader, writer] = [new SqlWriter(entity, name), new SqlWriter(entity, name)];
+  const reader = new SqlWriter(entity, name);
   const reading = reader.check(check, query.escape(query.alias));
-  const writing = writer.check(check, writer.table(entity));
+  const writing = (): string => {
+    const writer = new SqlWriter(entity, name);
+    return writer.check(check, writer.table(entity));
+  };
   query.setParameters(reader.parameters);
   pin(query.expressionMap, { entity, reading, writing }, '');
 }

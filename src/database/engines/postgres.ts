@@ -8,6 +8,7 @@ type Options = Extract<DataSourceOptions, { type: 'postgres' }>;
 
 const TIMESTAMP = 1114;
 const TIMESTAMP_WITH_ZONE = 1184;
+const ORDINARY_TIME = /^\d{4}-\d\d-\d\d [\d:.]+$/;
 
 export function postgresOptions(options: Options, timeout: number): Options {
   return {
@@ -39,7 +40,10 @@ export class PostgresEngine extends ServerEngine {
     // pg reads and writes a timestamp without a zone in the zone of the process.
     const { types } = (source.driver as unknown as { postgres: typeof Pg }).postgres;
     const parserOf = types.getTypeParser as (type: number, format?: string) => (text: string) => unknown;
-    const parseUtc = (text: string): unknown => parserOf(TIMESTAMP_WITH_ZONE)(text.replace(/(?<=\d)( BC)?$/, '+00$1'));
+    const parseUtc = (text: string): unknown =>
+      ORDINARY_TIME.test(text)
+        ? new Date(`${text.slice(0, 10)}T${text.slice(11)}Z`)
+        : parserOf(TIMESTAMP_WITH_ZONE)(text.replace(/(?<=\d)( BC)?$/, '+00$1'));
     (source.options.extra as { types?: object }).types ??= {
       getTypeParser: (type: number, format?: string) => (type === TIMESTAMP ? parseUtc : parserOf(type, format)),
     };
