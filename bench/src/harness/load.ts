@@ -75,7 +75,9 @@ export async function race(ours: Server, peer: Server, work: Work): Promise<{ ra
   const both = (seconds: number): Promise<[Load, Load]> =>
     Promise.all([load(ours, work, seconds), load(peer, work, seconds)]);
   await Promise.all([verify(ours, work), verify(peer, work)]);
-  await both(SECONDS * 2);
+  // Each warms up with the core to itself, since the optimizing compiler runs on that core too.
+  for (const server of [ours, peer]) await load(server, work, SECONDS * 3);
+  await both(SECONDS);
   const rounds: [Load, Load][] = [];
   while (rounds.length < ROUNDS) rounds.push(await both(SECONDS));
   const middle = (side: 0 | 1, key: keyof Load): number => median(rounds.map((round) => round[side][key]));

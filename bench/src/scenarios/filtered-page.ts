@@ -42,7 +42,7 @@ export function filteredPage(): Promise<void> {
     const pages = [
       {
         title: 'A policy-filtered page of 1,000,000 rows',
-        times: 200,
+        times: 500,
         read: (query: Query) => newest(query).getMany(),
       },
       { title: 'The same with its total', times: 3, read: (query: Query) => newest(query).getManyAndCount() },

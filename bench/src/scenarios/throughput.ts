@@ -77,17 +77,23 @@ export function guardedOnServers(): Promise<void> {
   );
 }
 
-export function routes(): Promise<void> {
-  return withServers(
-    [
-      ['postern', { routes: 1000 }],
-      ['postern', { routes: 10 }],
-    ],
-    async ([many, few]) => {
-      const work = { method: 'GET', path: '/last/7', expected: { id: '7' } };
-      report('The last of 1,000 routes, against the last of 10', await race(many!, few!, work), { atLeast: 0.9 });
-    },
-  );
+/** Two processes of one program differ by several percent, which is all of this margin, so three pairs race. */
+export async function routes(): Promise<void> {
+  const work = { method: 'GET', path: '/last/7', expected: { id: '7' } };
+  const races = [];
+  while (races.length < 3) {
+    races.push(
+      await withServers(
+        [
+          ['postern', { routes: 1000 }],
+          ['postern', { routes: 10 }],
+        ],
+        ([many, few]) => race(many!, few!, work),
+      ),
+    );
+  }
+  const pooled = { ratios: races.flatMap(({ ratios }) => ratios), note: races.map(({ note }) => note).join('\n    ') };
+  report('The last of 1,000 routes, against the last of 10', pooled, { atLeast: 0.9 });
 }
 
 export function memory(): Promise<void> {
