@@ -9,8 +9,7 @@ import { isOfClass } from './subclass-rows.js';
  * single tests, where a null is dealt with; so SQL's "unknown" only ever stands where it means false.
  */
 export class SqlWriter {
-  /** Its keys differ for each query, which an ordinary object's hidden classes handle badly. */
-  readonly parameters = Object.create(null) as Record<string, unknown>;
+  readonly parameters: Record<string, unknown> = {};
   readonly #dialect: Dialect;
   readonly #driver: EntityMetadata['dataSource']['driver'];
   #names = 0;
