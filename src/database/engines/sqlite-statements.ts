@@ -8,18 +8,35 @@ function exact(value: bigint): number | string {
   return value > LARGEST || value < -LARGEST ? String(value) : Number(value);
 }
 
+function rowOf(columns: readonly string[], values: readonly unknown[]): Row {
+  const row: Row = {};
+  for (let index = 0; index < columns.length; index++) {
+    const value = values[index];
+    row[columns[index]!] = typeof value === 'bigint' ? exact(value) : value;
+  }
+  return row;
+}
+
 /** A prepared statement whose integers are numbers, or strings where a number would lose digits. */
 export class ExactStatement {
   readonly reader: boolean;
   readonly readonly: boolean;
+  /** Unknown for a statement with `*`, whose columns follow the schema. */
+  readonly #columns: string[] | undefined;
 
   constructor(private readonly statement: Statement) {
     this.reader = statement.reader;
     this.readonly = statement.readonly;
     statement.safeIntegers();
+    if (!this.reader || !/^SELECT [^*]*$/.test(statement.source)) return;
+    // Rows made here are faster to build and to read than the driver's own.
+    this.#columns = statement.columns().map(({ name }) => name);
+    statement.raw();
   }
 
   all(...parameters: unknown[]): Row[] {
+    const columns = this.#columns;
+    if (columns) return (this.statement.all(parameters) as unknown[][]).map((values) => rowOf(columns, values));
     const rows = this.statement.all(parameters) as Row[];
     for (const row of rows) {
       for (const name in row) {

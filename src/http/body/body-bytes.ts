@@ -1,5 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable, Transform } from 'node:stream';
+// Imported, so that a test's fake timers cannot hold a request for good.
+import { setImmediate } from 'node:timers';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { HttpException } from '../errors/http-exception.js';
 import { overLimit, type Limits } from './limits.js';
@@ -69,7 +71,9 @@ export function readBytes(request: IncomingMessage, limits: Limits): Promise<Buf
     };
     const source = openBody(request, fail);
     if (source !== request) request.on('data', countSent);
-    source.on('data', take).on('end', () => resolve(chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks)));
+    // A busy server is faster when it reads every socket first, and then runs the handlers one after another.
+    const done = (): unknown => setImmediate(resolve, chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks));
+    source.on('data', take).on('end', done);
     source.resume();
   });
 }
