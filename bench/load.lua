@@ -6,6 +6,14 @@ if os.getenv("BODY") ~= "" then
   wrk.headers["Content-Type"] = "application/json"
 end
 
+-- A busy Node process accepts one connection for each turn of its event loop, and that wait would pass for latency.
+-- So each connection's first request is held back until all are open.
+local unopened = tonumber(os.getenv("CONNECTIONS"))
+function delay()
+  unopened = unopened - 1
+  return unopened >= 0 and 50 or 0
+end
+
 function done(summary, latency)
   local e = summary.errors
   io.write(string.format('{"requests":%d,"seconds":%f,"errors":%d,"p99":%f}\n',

@@ -44,6 +44,7 @@ async function verify(server: Server, work: Work): Promise<void> {
 export async function load(server: Server, work: Work, seconds: number): Promise<Load> {
   const env = {
     ...process.env,
+    CONNECTIONS: String(CONNECTIONS),
     METHOD: work.method,
     TOKEN: work.authorized ? server.token : '',
     BODY: work.body ? JSON.stringify(work.body) : '',
