@@ -130,7 +130,7 @@ export async function applyFilters(
     if (typeof outcome === 'string') failures.push(failureAt(name, `${name} must be ${outcome}`));
     else if (outcome) {
       const Writer = 'operator' in filter && filter.operator === 'contains' ? ContainsWriter : SqlWriter;
-      const writer = new Writer(metadata, `list_filter_${index}`);
+      const writer = new Writer(metadata, (position) => `list_filter_${index}_${position}`);
       query.andWhere(`(${writer.check(outcome, query.escape(query.alias))})`, writer.parameters);
     }
   }

@@ -38,7 +38,7 @@ export class Probes {
   ask(entity: EntityMetadata, key: RowKey, check: Check): Promise<Finding> {
     if (this.#groups.size === 0) void Promise.resolve().then(() => process.nextTick(() => this.#flush()));
     const id = JSON.stringify(key.map(([, value]) => value));
-    const writer = new SqlWriter(entity, 'p');
+    const writer = new SqlWriter(entity);
     // A row answers only the first key that matches it, so keys that may name the same row are kept apart.
     const apart = key.every(([, value]) => DISTINCT.test(String(value))) ? '' : id;
     const columns = key.map(([column]) => column.databaseName);
@@ -80,7 +80,7 @@ export class Probes {
   }
 
   #query(groups: readonly Group[]): Promise<{ probe: unknown; holds: unknown }[]> {
-    const writer = new SqlWriter(groups[0]!.entity, 'p');
+    const writer = new SqlWriter(groups[0]!.entity);
     let index = 0;
     const selects = groups.map(({ entity, check, probes }) => {
       const row = writer.alias();

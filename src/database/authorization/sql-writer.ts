@@ -14,10 +14,10 @@ export class SqlWriter {
   readonly #driver: EntityMetadata['dataSource']['driver'];
   #names = 0;
 
-  /** `prefix` starts the names of parameters. */
+  /** `nameOf` names the parameter at a position. */
   constructor(
     entity: EntityMetadata,
-    private readonly prefix: string,
+    private readonly nameOf = (position: number): string => `p_${position}`,
   ) {
     this.#dialect = dialectOf(entity);
     this.#driver = entity.dataSource.driver;
@@ -57,7 +57,7 @@ export class SqlWriter {
   value(column: Column, value: unknown): string {
     const kind = kindOf(column);
     if (kind === 'exact' || kind === 'double' || kind === 'boolean') return String(value).toUpperCase();
-    const name = `${this.prefix}_${this.#names++}`;
+    const name = this.nameOf(this.#names++);
     this.parameters[name] = kind === 'instant' ? this.#instant(value as number) : value;
     return `:${name}`;
   }

@@ -8,7 +8,22 @@ type Options = Extract<DataSourceOptions, { type: 'postgres' }>;
 
 const TIMESTAMP = 1114;
 const TIMESTAMP_WITH_ZONE = 1184;
-const ORDINARY_TIME = /^\d{4}-\d\d-\d\d [\d:.]+$/;
+const ORDINARY_TIME = /^[1-9]\d{3}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d+)?$/;
+
+/** Digits past the end of the text count as zeros. */
+function numberAt(text: string, start: number, digits: number): number {
+  let value = 0;
+  for (let at = start; at < start + digits; at++)
+    value = value * 10 + (at < text.length ? text.charCodeAt(at) - 48 : 0);
+  return value;
+}
+
+/** Several times faster than the parsers of `Date` and pg, which matters since most rows have a time. */
+function ordinaryTime(text: string): Date {
+  const day = Date.UTC(numberAt(text, 0, 4), numberAt(text, 5, 2) - 1, numberAt(text, 8, 2));
+  const seconds = numberAt(text, 11, 2) * 3600 + numberAt(text, 14, 2) * 60 + numberAt(text, 17, 2);
+  return new Date(day + seconds * 1000 + numberAt(text, 20, 3));
+}
 
 export function postgresOptions(options: Options, timeout: number): Options {
   return {
@@ -42,7 +57,7 @@ export class PostgresEngine extends ServerEngine {
     const parserOf = types.getTypeParser as (type: number, format?: string) => (text: string) => unknown;
     const parseUtc = (text: string): unknown =>
       ORDINARY_TIME.test(text)
-        ? new Date(`${text.slice(0, 10)}T${text.slice(11)}Z`)
+        ? ordinaryTime(text)
         : parserOf(TIMESTAMP_WITH_ZONE)(text.replace(/(?<=\d)( BC)?$/, '+00$1'));
     (source.options.extra as { types?: object }).types ??= {
       getTypeParser: (type: number, format?: string) => (type === TIMESTAMP ? parseUtc : parserOf(type, format)),
