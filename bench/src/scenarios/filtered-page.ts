@@ -1,7 +1,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { anyOf, bootstrap, Module, Policy, where } from 'postern';
-import { DatabaseModule, PermittedQueries } from 'postern/database';
-import { DataSource, type SelectQueryBuilder } from 'typeorm';
+import { Database, DatabaseModule, PermittedQueries } from 'postern/database';
+import { DataSource, type Repository, type SelectQueryBuilder } from 'typeorm';
 import { withDatabase } from '../harness/databases.js';
 import { report } from '../harness/report.js';
 import { compareTimes, type Timed } from '../harness/timing.js';
@@ -33,34 +33,33 @@ export function filteredPage(): Promise<void> {
 
     type Query = SelectQueryBuilder<Post>;
     const filtered = (): Promise<Query> => permitted.query('view', Post, { user });
-    const byHand = async (): Promise<Query> =>
-      source
-        .getRepository(Post)
+    const byHand = (posts: Repository<Post>) => async (): Promise<Query> =>
+      posts
         .createQueryBuilder('post')
         .where('post.publishedAt <= :now OR post.userId = :id', { now: new Date(), id: user.id });
+    const inApplication = byHand(await (await app.make(Database)).repository(Post));
     const newest = (query: Query): Query => query.orderBy('post.id', 'DESC').take(20);
-    const pages = [
-      {
-        title: 'A policy-filtered page of 1,000,000 rows',
-        times: 500,
-        read: (query: Query) => newest(query).getMany(),
-      },
-      { title: 'The same with its total', times: 3, read: (query: Query) => newest(query).getManyAndCount() },
-    ];
+    const page = { times: 500, read: (query: Query) => newest(query).getMany() };
+    const withTotal = { times: 3, read: (query: Query) => newest(query).getManyAndCount() };
+    const target = { atMost: 1.2 };
+    const cases = [
+      ['A policy-filtered page of 1,000,000 rows, against the hand-written query', page, inApplication, target],
+      ['The same with its total', withTotal, inApplication, target],
+      // Another connection is another server process, and the core that each one gets moves this ratio widely.
+      ['The page, against that query on TypeORM without Postern', page, byHand(source.getRepository(Post)), {}],
+    ] as const;
 
-    for (const { title, times, read } of pages) {
+    for (const [title, { times, read }, peer, bound] of cases) {
       const ids = async (build: typeof filtered): Promise<unknown[]> =>
         [await read(await build())].flat(2).map((row) => (row instanceof Post ? row.id : row));
-      deepStrictEqual(await ids(filtered), await ids(byHand));
+      deepStrictEqual(await ids(filtered), await ids(peer));
       const timed = (build: typeof filtered): Timed => ({
         times,
         async run(count) {
           while (count--) await read(await build());
         },
       });
-      report(`${title}, against the hand-written query`, await compareTimes(timed(filtered), timed(byHand)), {
-        atMost: 1.2,
-      });
+      report(title, await compareTimes(timed(filtered), timed(peer)), bound);
     }
     await Promise.all([app.close(), source.destroy()]);
   });

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transformSync } from '@swc/core';
 
-export type Framework = 'postern' | 'nest';
+/** `none` loads Express, inversify and TypeORM and does nothing else: the least that Postern could take. */
+export type Framework = 'postern' | 'nest' | 'none';
 
 const PROVIDERS_PER_MODULE = 5;
 
@@ -22,7 +23,17 @@ const DIALECTS = {
     database: 'TypeOrmModule.forRoot(options), TypeOrmModule.forFeature([Note])',
     start: "(await NestFactory.create(AppModule, { logger: ['error'] })).use(helmet())",
   },
+  none: {
+    core: './none.js',
+    imports: "import express from 'express'; import 'inversify'; import { InjectRepository } from './none.js';",
+    database: 'options',
+    start: 'express().use((_request, response) => response.json({}))',
+  },
 };
+
+const EMPTY_DECORATORS = `
+  const empty = () => () => {};
+  export { empty as Controller, empty as Get, empty as Injectable, empty as InjectRepository, empty as Module };`;
 
 /** A controller and a chain of providers, the first of which uses the parent module's last. The modules form a tree. */
 function featureModule(core: string, index: number): string {
@@ -68,7 +79,8 @@ function main(framework: Framework, modules: number, lazy: boolean): string {
     const options = { type: 'better-sqlite3', database: process.argv[3], entities: [Note] };
     @Module({ imports: [${database}, ${features.join()}], controllers: [NoteController] }) class AppModule {}
     const app = ${start};
-    await app.listen(Number(process.argv[2]), '127.0.0.1');
+    const server = await app.listen(Number(process.argv[2]), '127.0.0.1');
+    if (!server.listening) await new Promise((resolve) => server.once('listening', resolve));
     console.log('listening');`;
 }
 
@@ -88,6 +100,7 @@ export function generateApp(framework: Framework, modules: number, { lazy = fals
   };
   for (let index = 0; index < modules; index++)
     write(`module${index}.js`, featureModule(DIALECTS[framework].core, index));
+  if (framework === 'none') write('none.js', EMPTY_DECORATORS);
   write('main.js', main(framework, modules, lazy));
   return join(directory, 'main.js');
 }

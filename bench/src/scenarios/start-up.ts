@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
-import { fileURLToPath } from 'node:url';
 import { DataSource, type DataSourceOptions } from 'typeorm';
 import { withDatabase } from '../harness/databases.js';
 import { median, report, ROUNDS, type Target } from '../harness/report.js';
@@ -91,9 +90,9 @@ export function startUp(): Promise<void> {
       [run(lazy, '/feature199'), run(nest, '/feature199')],
       none,
     );
-    const floor = fileURLToPath(new URL('../servers/dependencies-only.js', import.meta.url));
+    const floor = generateApp('none', 200);
     await compare(
-      'Express, inversify and TypeORM with no application, against NestJS',
+      'The same files on Express, inversify and TypeORM with no framework, against NestJS',
       [run(floor, '/'), run(nest, '/feature199')],
       none,
     );
