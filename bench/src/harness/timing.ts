@@ -12,10 +12,14 @@ async function microseconds({ times, run }: Timed): Promise<number> {
   return ((performance.now() - start) * 1000) / times;
 }
 
-/** The time of `first` over that of `second`, from short turns that alternate. */
-export async function compareTimes(first: Timed, second: Timed): Promise<{ ratios: number[]; note: string }> {
+/** The time of `first` over that of `second`, from short turns that alternate. A first third of them only warms up. */
+export async function compareTimes(
+  first: Timed,
+  second: Timed,
+  count = ROUNDS * 3,
+): Promise<{ ratios: number[]; note: string }> {
   const turns: [number, number][] = [];
-  for (let turn = -2; turn < ROUNDS * 3; turn++) {
+  for (let turn = -Math.ceil(count / 2); turn < count; turn++) {
     const times: [number, number] = [await microseconds(first), await microseconds(second)];
     if (turn >= 0) turns.push(times);
   }

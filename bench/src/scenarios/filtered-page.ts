@@ -3,7 +3,7 @@ import { anyOf, bootstrap, Module, Policy, where } from 'postern';
 import { Database, DatabaseModule, PermittedQueries } from 'postern/database';
 import { DataSource, type Repository, type SelectQueryBuilder } from 'typeorm';
 import { withDatabase } from '../harness/databases.js';
-import { report } from '../harness/report.js';
+import { report, ROUNDS } from '../harness/report.js';
 import { compareTimes, type Timed } from '../harness/timing.js';
 import { Post, User } from '../servers/model.js';
 
@@ -39,8 +39,8 @@ export function filteredPage(): Promise<void> {
         .where('post.publishedAt <= :now OR post.userId = :id', { now: new Date(), id: user.id });
     const inApplication = byHand(await (await app.make(Database)).repository(Post));
     const newest = (query: Query): Query => query.orderBy('post.id', 'DESC').take(20);
-    const page = { times: 500, read: (query: Query) => newest(query).getMany() };
-    const withTotal = { times: 3, read: (query: Query) => newest(query).getManyAndCount() };
+    const page = { times: 200, turns: ROUNDS * 20, read: (query: Query) => newest(query).getMany() };
+    const withTotal = { times: 3, turns: ROUNDS * 3, read: (query: Query) => newest(query).getManyAndCount() };
     const target = { atMost: 1.2 };
     const cases = [
       ['A policy-filtered page of 1,000,000 rows, against the hand-written query', page, inApplication, target],
@@ -49,7 +49,7 @@ export function filteredPage(): Promise<void> {
       ['The page, against that query on TypeORM without Postern', page, byHand(source.getRepository(Post)), {}],
     ] as const;
 
-    for (const [title, { times, read }, peer, bound] of cases) {
+    for (const [title, { times, turns, read }, peer, bound] of cases) {
       const ids = async (build: typeof filtered): Promise<unknown[]> =>
         [await read(await build())].flat(2).map((row) => (row instanceof Post ? row.id : row));
       deepStrictEqual(await ids(filtered), await ids(peer));
@@ -59,7 +59,7 @@ export function filteredPage(): Promise<void> {
           while (count--) await read(await build());
         },
       });
-      report(title, await compareTimes(timed(filtered), timed(peer)), bound);
+      report(title, await compareTimes(timed(filtered), timed(peer), turns), bound);
     }
     await Promise.all([app.close(), source.destroy()]);
   });
