@@ -4,7 +4,7 @@ import { Controller, Get, Logger } from 'postern';
 import { Serializer } from '../../src/http/responses/serializer.js';
 import { boot, captureLogs, serve } from '../support/app.js';
 
-it.each(['http://[/', 'http://xn--/'])('blames the client for the request target %s', async (path) => {
+it.each(['http://[/', 'http://%zz@a/'])('blames the client for the request target %s', async (path) => {
   const { entries, logging } = captureLogs();
   const { url } = await serve({}, { logging });
   const status = await new Promise<number>((resolve, reject) => {
