@@ -8,6 +8,10 @@ function exact(value: bigint): number | string {
   return value > LARGEST || value < -LARGEST ? String(value) : Number(value);
 }
 
+function columnsOf(statement: Statement): string[] {
+  return statement.columns().map(({ name }) => name);
+}
+
 function rowOf(columns: readonly string[], values: readonly unknown[]): Row {
   const row: Row = {};
   for (let index = 0; index < columns.length; index++) {
@@ -21,30 +25,23 @@ function rowOf(columns: readonly string[], values: readonly unknown[]): Row {
 export class ExactStatement {
   readonly reader: boolean;
   readonly readonly: boolean;
-  /** Unknown for a statement with `*`, whose columns follow the schema. */
+  /** Kept only where the SQL names them. Those of `*` follow the schema, and are read after each run. */
   readonly #columns: string[] | undefined;
 
   constructor(private readonly statement: Statement) {
     this.reader = statement.reader;
     this.readonly = statement.readonly;
     statement.safeIntegers();
-    if (!this.reader || !/^SELECT [^*]*$/.test(statement.source)) return;
+    if (!this.reader) return;
     // Rows made here are faster to build and to read than the driver's own.
-    this.#columns = statement.columns().map(({ name }) => name);
     statement.raw();
+    if (/^SELECT [^*]*$/.test(statement.source)) this.#columns = columnsOf(statement);
   }
 
   all(...parameters: unknown[]): Row[] {
-    const columns = this.#columns;
-    if (columns) return (this.statement.all(parameters) as unknown[][]).map((values) => rowOf(columns, values));
-    const rows = this.statement.all(parameters) as Row[];
-    for (const row of rows) {
-      for (const name in row) {
-        const value = row[name];
-        if (typeof value === 'bigint') row[name] = exact(value);
-      }
-    }
-    return rows;
+    const rows = this.statement.all(parameters) as unknown[][];
+    const columns = this.#columns ?? columnsOf(this.statement);
+    return rows.map((values) => rowOf(columns, values));
   }
 
   run(...parameters: unknown[]): { changes: number; lastInsertRowid: number | string } {
