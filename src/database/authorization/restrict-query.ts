@@ -41,12 +41,10 @@ function pinnedClass(Base: MapClass) {
   return class Pinned extends Base {
     /** What TypeORM has assigned. Its constructor does so before a field could exist. */
     declare private own: string;
-    readonly #source: DataSource;
     readonly #filter: Filter;
 
-    constructor(source: DataSource, map: object, filter: Filter) {
-      super(source);
-      this.#source = source;
+    constructor(map: object, filter: Filter) {
+      super(filter.entity.dataSource);
       this.#filter = filter;
       // Should TypeORM come to define it as a field, that field would hide the filter.
       Reflect.deleteProperty(this, CONDITION);
@@ -67,7 +65,7 @@ function pinnedClass(Base: MapClass) {
 
     override clone(): object {
       if (this.queryType === 'insert' || this.queryType === 'relation') throw refused(`become ${this.queryType}()`);
-      return new Pinned(this.#source, Object.assign(super.clone(), { [CONDITION]: this.own }), this.#filter);
+      return new Pinned(Object.assign(super.clone(), { [CONDITION]: this.own }), this.#filter);
     }
   };
 }
@@ -88,7 +86,5 @@ export function restrictQuery(query: SelectQueryBuilder<ObjectLiteral>, entity: 
   query.setParameters(reader.parameters);
   const { expressionMap } = query;
   PinnedMap ??= pinnedClass(expressionMap.constructor as MapClass);
-  Object.assign(query, {
-    expressionMap: new PinnedMap(entity.dataSource, expressionMap, { entity, reading, writing }),
-  });
+  Object.assign(query, { expressionMap: new PinnedMap(expressionMap, { entity, reading, writing }) });
 }
