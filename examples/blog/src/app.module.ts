@@ -7,6 +7,7 @@ import { CommentsModule } from './comments/comments.module.js';
 import { PagesConfig } from './pages/pages.config.js';
 import { PagesModule } from './pages/pages.module.js';
 import { PostsModule } from './posts/posts.module.js';
+import { ownAdminRoleError } from './roles/own-admin-role.js';
 import { RolesModule } from './roles/roles.module.js';
 import { ServicesModule } from './services.module.js';
 import { UsersModule } from './users/users.module.js';
@@ -30,6 +31,7 @@ import { UsersModule } from './users/users.module.js';
         name: 'Postern blog',
         index: '/api',
         versioning: { versions: ['v1'] },
+        errors: [ownAdminRoleError],
         metrics: { token: metricsToken },
         accessLog: true,
       }),

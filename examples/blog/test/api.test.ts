@@ -35,6 +35,21 @@ it('shows posts with their tags, author and abilities, and filters and sorts the
   expect(body.meta).toMatchObject({ total: 2, page: 1, version: 'v1' });
 });
 
+it("lets a shared cache keep a guest's list, and never a user's", async () => {
+  const { http } = await register();
+  const [guest, user] = [await client().get('/posts'), await http.get('/posts')];
+  expect(guest.headers['cache-control']).toMatch(/public.*s-maxage=10/);
+  expect(user.headers['cache-control']).toMatch(/^private/);
+});
+
+it('leads from its deprecated route to the filter, and says when the route ends', async () => {
+  expect((await client().get('/posts/by/3').expect(302)).headers).toMatchObject({
+    location: '/api/v1/posts?author_id=3',
+    deprecation: `@${Date.UTC(2026, 11, 1) / 1000}`,
+    sunset: 'Wed, 01 Dec 2027 00:00:00 GMT',
+  });
+});
+
 it('answers as its description says, with retries, tags and errors', async () => {
   const check = await checkDocument((await root().get('/openapi.json').expect(200)).body);
   const [author, other] = [(await register()).http, (await register()).http];

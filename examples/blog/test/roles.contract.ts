@@ -50,7 +50,8 @@ export function rolesContract({ app, client, register }: ReturnType<typeof useBl
         .put(user.roles)
         .send({ roles: ['team.owner'] })
         .expect(422);
-      await admin.http.put(admin.roles).send({ roles: [] }).expect(422);
+      const own = await admin.http.put(admin.roles).send({ roles: [] }).expect(422);
+      expect(own.body.error).toMatchObject({ code: 'E_OWN_ADMIN_ROLE', details: { roles: [expect.any(String)] } });
       await admin.http.put(user.roles).send({ roles: [] }).expect(200);
       await user.http.get('/roles').expect(403);
     });

@@ -1,5 +1,15 @@
-import { Body, Can, CurrentUser, Guard, Model, Public, Put, UploadedFile } from 'postern';
-import { ETag, Idempotent, LastModified, List, ListQuery, ResourceController, Returns } from 'postern/api';
+import { Body, Can, CurrentUser, Get, Guard, Model, Param, Public, Put, redirectToRoute, UploadedFile } from 'postern';
+import {
+  CacheControl,
+  Deprecated,
+  ETag,
+  Idempotent,
+  LastModified,
+  List,
+  ListQuery,
+  ResourceController,
+  Returns,
+} from 'postern/api';
 import { Permitted } from 'postern/database';
 import { SelectQueryBuilder } from 'typeorm';
 import { User } from '../users/user.entity.js';
@@ -16,8 +26,17 @@ export class PostController {
   constructor(private readonly posts: PostService) {}
 
   @Public()
+  @CacheControl({ public: true, sharedMaxAge: '10s' })
   index(@List(PostList) list: ListQuery<Post>, @Permitted('view', Post) query: SelectQueryBuilder<Post>) {
     return list.paginate(query.leftJoinAndSelect('post.user', 'author').leftJoinAndSelect('post.tags', 'tag'));
+  }
+
+  /** How a route is retired: it warns its clients, and leads them to the filter that replaces it. */
+  @Get('by/:author')
+  @Public()
+  @Deprecated({ since: '2026-12-01', sunset: '2027-12-01' })
+  byAuthor(@Param('author') author: number) {
+    return redirectToRoute('posts.index', { author_id: author });
   }
 
   @Public()

@@ -2,6 +2,7 @@ import { IsArray, IsString } from 'class-validator';
 import { Body, Controller, CurrentUser, Get, Guard, Model, Put, ValidationException } from 'postern';
 import { HasRole, Permissions } from 'postern/permissions';
 import { User } from '../users/user.entity.js';
+import { OwnAdminRole } from './own-admin-role.js';
 
 class SetRoles {
   @IsArray()
@@ -36,8 +37,7 @@ export class RoleController {
     const known = await this.#siteRoles();
     if (!roles.every((name) => known.some((role) => role.name === name)))
       throw new ValidationException({ roles: ['One of these roles does not exist.'] });
-    if (user.id === admin.id && !roles.includes('admin'))
-      throw new ValidationException({ roles: ['Another admin must take away your admin role.'] });
+    if (user.id === admin.id && !roles.includes('admin')) throw new OwnAdminRole();
     await this.permissions.withTeam(null, () => this.permissions.syncRoles(user, roles));
     return this.show(user);
   }
