@@ -1,7 +1,7 @@
 import { GuardRegistry } from '../auth/guards/guard-registry.js';
 import { Injectable } from '../core/injection/decorators.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { Database } from '../database/database.js';
 import { TEAM_RESOLVER } from '../permissions/current-team.js';
 import { AccountLimits } from './account-limits.js';
@@ -112,7 +112,7 @@ class AccountsBoot {
  *
  * @example AccountsModule.forRoot({ user: User })
  */
-@Module({
+@FrameworkModule({
   controllers: [
     RegistrationController,
     LoginController,

@@ -1,5 +1,5 @@
 import { configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { API_OPTIONS, type ApiOptions } from './api-options.js';
 import { ApiPlugin } from './api.plugin.js';
 import { BuiltInController } from './built-in.controller.js';
@@ -9,7 +9,7 @@ import { Readiness } from './operations/readiness.js';
 import { RequestObserver } from './operations/request-observer.js';
 
 /** Adds versioning, error mapping, the OpenAPI description and the routes for operations. */
-@Module({
+@FrameworkModule({
   controllers: [BuiltInController],
   providers: [ApiPlugin, RequestObserver, OpenApi, Metrics, Readiness],
   exports: [OpenApi, Metrics],

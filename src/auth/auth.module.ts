@@ -1,7 +1,7 @@
 import { USER_RESOLVER, type UserResolver } from '../core/context/current-user.js';
 import { Injectable } from '../core/injection/decorators.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { AUTH_OPTIONS, type AuthOptions } from './auth-options.js';
 import { AuthState } from './auth-state.js';
 import { Auth } from './auth.js';
@@ -38,7 +38,7 @@ function withServices({ providers = [], exports = [], ...module }: DynamicModule
 }
 
 /** Names the application's guards. `Auth` can then be injected anywhere. */
-@Module()
+@FrameworkModule()
 export class AuthModule {
   static forRoot(options: AuthOptions): DynamicModule {
     return withServices(configure(AuthModule, AUTH_OPTIONS, options));

@@ -1,7 +1,7 @@
 import type { Duration } from '../core/duration.js';
 import { InjectionToken } from '../core/injection/token.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import type { GateOptions } from './gate.js';
 
 export interface AuthorizationOptions extends GateOptions {
@@ -18,7 +18,7 @@ export const AUTHORIZATION_OPTIONS = new InjectionToken<AuthorizationOptions>('A
 });
 
 /** Sets options. The gate, policies and field rules work without it. */
-@Module()
+@FrameworkModule()
 export class AuthorizationModule {
   static forRoot(options: AuthorizationOptions = {}): DynamicModule {
     return configure(AuthorizationModule, AUTHORIZATION_OPTIONS, options);

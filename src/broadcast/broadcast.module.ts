@@ -4,7 +4,7 @@ import { ModuleRef } from '../core/injection/module-ref.js';
 import { ServiceProvider } from '../core/injection/service-provider.js';
 import { Kernel } from '../core/kernel.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { Serializer } from '../http/responses/serializer.js';
 import {
   BROADCAST_OPTIONS,
@@ -46,7 +46,7 @@ class BroadcastProvider extends ServiceProvider {
 }
 
 /** Provides `Broadcaster`, and lets socket.io clients subscribe to the declared channels. */
-@Module({
+@FrameworkModule({
   providers: [
     { provide: BROADCAST_SETTINGS, inject: [BROADCAST_OPTIONS], useFactory: settingsFrom },
     BroadcastProvider,

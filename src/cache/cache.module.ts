@@ -2,7 +2,7 @@ import { Deferred, Provides } from '../core/injection/decorators.js';
 import { ServiceProvider } from '../core/injection/service-provider.js';
 import { Logger } from '../core/logging/logger.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { once } from '../core/once.js';
 import { PosternError } from '../core/postern-error.js';
 import { StateStores } from '../core/state/state.module.js';
@@ -52,7 +52,7 @@ class CacheProvider extends ServiceProvider {
 }
 
 /** Provides `Cache`. No store is opened before its first use. */
-@Module({ providers: [CacheProvider], exports: [CacheProvider] })
+@FrameworkModule({ providers: [CacheProvider], exports: [CacheProvider] })
 export class CacheModule {
   static forRoot(options: CacheOptions = {}): DynamicModule {
     return configure(CacheModule, CACHE_OPTIONS, checkOptions(options));

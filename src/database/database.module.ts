@@ -1,6 +1,6 @@
 import { CONDITION_STORE } from '../authorization/conditions/evaluate.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { DEFAULT_STATE_DRIVER } from '../core/state/state.module.js';
 import { RECORD_SOURCE } from '../http/binding/record-source.js';
 import { conditionStoreProvider } from './authorization/entity-conditions.js';
@@ -12,7 +12,7 @@ import { Seeders } from './seeding/seeder.js';
 import { databaseState } from './state/database-state.js';
 
 /** Provides the database to every module. It opens no connection until one is needed. */
-@Module({
+@FrameworkModule({
   providers: [
     Database,
     DatabasePlugin,

@@ -3,7 +3,7 @@ import type { HelmetOptions } from 'helmet';
 import type { Duration } from '../core/duration.js';
 import { InjectionToken } from '../core/injection/token.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import type { BodyLimits } from './body/body-reader.js';
 import type { CanActivate, Enhancer, ExceptionFilter, Interceptor } from './decorators/enhancers.js';
 import type { Pipe } from './decorators/parameters.js';
@@ -42,7 +42,7 @@ export const HTTP_MODULE_OPTIONS = new InjectionToken<HttpOptions>('HTTP_MODULE_
 /** The options in force: the module's, under those given to `bootstrap`. */
 export const HTTP_OPTIONS = new InjectionToken<HttpOptions>('HTTP_OPTIONS');
 
-@Module()
+@FrameworkModule()
 export class HttpModule {
   static forRoot(options: HttpOptions = {}): DynamicModule {
     return configure(HttpModule, HTTP_MODULE_OPTIONS, options);

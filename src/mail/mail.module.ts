@@ -1,7 +1,7 @@
 import { Deferred, Inject, Provides } from '../core/injection/decorators.js';
 import { ServiceProvider } from '../core/injection/service-provider.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { MailComposer } from './mail-composer.js';
 import { MailDelivery } from './mail-delivery.js';
 import { checkMailOptions, MAIL_OPTIONS, type MailOptions } from './mail-options.js';
@@ -29,7 +29,7 @@ class MailOptionsCheck {
 }
 
 /** Provides `Mailer` to the whole application. */
-@Module({ providers: [MailProvider, MailOptionsCheck], exports: [Mailer] })
+@FrameworkModule({ providers: [MailProvider, MailOptionsCheck], exports: [Mailer] })
 export class MailModule {
   static forRoot(options: MailOptions = {}): DynamicModule {
     return configure(MailModule, MAIL_OPTIONS, options);

@@ -1,6 +1,6 @@
 import { PERMISSION_SOURCE } from '../authorization/permission-source.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { Parts } from './parts.js';
 import { PERMISSIONS_OPTIONS, type PermissionsOptions } from './permissions-options.js';
 import { Permissions } from './permissions.js';
@@ -21,7 +21,7 @@ function withServices({ providers = [], exports = [], ...module }: DynamicModule
 }
 
 /** Stores roles and permissions, and has the gate consult them. `Permissions` can then be injected anywhere. */
-@Module()
+@FrameworkModule()
 export class PermissionsModule {
   static forRoot(options: PermissionsOptions = {}): DynamicModule {
     return withServices(configure(PermissionsModule, PERMISSIONS_OPTIONS, options));

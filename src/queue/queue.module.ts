@@ -4,7 +4,7 @@ import { ModuleRef } from '../core/injection/module-ref.js';
 import { ServiceProvider } from '../core/injection/service-provider.js';
 import { Logger } from '../core/logging/logger.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { HttpPlugin } from '../http/http-plugin.js';
 import { syncQueue } from './drivers/sync.js';
 import { FailedJobs } from './failed-jobs.js';
@@ -54,7 +54,7 @@ class QueuePlugin extends HttpPlugin {
 }
 
 /** Provides `Queue`, `QueueWorker` and `FailedJobs` to the whole application. */
-@Module({ providers: [QueueProvider, JobRegistry, QueuePlugin], exports: [Queue, QueueWorker, FailedJobs] })
+@FrameworkModule({ providers: [QueueProvider, JobRegistry, QueuePlugin], exports: [Queue, QueueWorker, FailedJobs] })
 export class QueueModule {
   static forRoot(options: QueueOptions = {}): DynamicModule {
     return configure(QueueModule, QUEUE_OPTIONS, options);

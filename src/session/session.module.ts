@@ -1,5 +1,5 @@
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { PAGE_EXTENSION, type PageExtension } from '../views/page-extension.js';
 import { CookieJar } from './cookies/cookie-jar.js';
 import { Cookies } from './cookies/cookies.js';
@@ -15,7 +15,7 @@ import { WebPlugin } from './web/web.plugin.js';
 const shared = [Session, Cookies, UserSessions, WebSettings, SealedStore, Timeouts];
 
 /** Sessions, cookies and CSRF protection for web routes. It opens no store until a request needs one. */
-@Module({
+@FrameworkModule({
   providers: [
     ...shared,
     CookieJar,

@@ -2,7 +2,7 @@ import { Deferred, Provides } from '../core/injection/decorators.js';
 import { ModuleRef } from '../core/injection/module-ref.js';
 import { ServiceProvider } from '../core/injection/service-provider.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import { Urls } from '../http/routing/urls.js';
 import { StoragePlugin } from './serving/storage.plugin.js';
 import {
@@ -31,7 +31,7 @@ class StorageProvider extends ServiceProvider {
 }
 
 /** Provides `Storage`, and serves the URLs of local disks. */
-@Module({
+@FrameworkModule({
   providers: [
     { provide: STORAGE_SETTINGS, inject: [STORAGE_OPTIONS], useFactory: settingsFrom },
     StorageProvider,

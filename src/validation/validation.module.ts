@@ -1,6 +1,6 @@
 import { InjectionToken } from '../core/injection/token.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import type { RuleMessage } from './schema/rule.js';
 
 export interface ValidationModuleOptions {
@@ -19,7 +19,7 @@ export const VALIDATION_OPTIONS = new InjectionToken<ValidationModuleOptions>('V
 });
 
 /** Changes the defaults of validation, which works without this module. */
-@Module()
+@FrameworkModule()
 export class ValidationModule {
   static forRoot(options: ValidationModuleOptions = {}): DynamicModule {
     return configure(ValidationModule, VALIDATION_OPTIONS, options);

@@ -1,7 +1,7 @@
 import { Deferred, Provides } from '../core/injection/decorators.js';
 import { ServiceProvider } from '../core/injection/service-provider.js';
 import { configure, configureAsync, type AsyncOptions } from '../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../core/modules/module.decorator.js';
 import type { Component, RenderArguments } from './component.js';
 import { html } from './engines/html.js';
 import { RenderPlugin } from './render.plugin.js';
@@ -27,7 +27,7 @@ class ViewsProvider extends ServiceProvider {
 }
 
 /** Pages rendered on the server. The engine loads on the first render. */
-@Module({ providers: [ViewsProvider, RenderPlugin], exports: [Views] })
+@FrameworkModule({ providers: [ViewsProvider, RenderPlugin], exports: [Views] })
 export class ViewsModule {
   static forRoot(options: ViewsOptions = {}): DynamicModule {
     return configure(ViewsModule, VIEWS_OPTIONS, options);

@@ -1,8 +1,8 @@
 import type { Kernel } from '../../core/kernel.js';
+import { isFrameworkModule } from '../../core/modules/module.decorator.js';
 import type { ModuleNode } from '../../core/modules/module-node.js';
 import type { ProviderNode } from '../../core/modules/provider-node.js';
 import { loadBatches, withApplication } from '../application/open.js';
-import { isFrameworkModule } from '../application/own-modules.js';
 import { print, printable, printJson } from '../terminal.js';
 
 interface GraphProvider {
@@ -55,15 +55,13 @@ async function describe(kernel: Kernel, all: boolean): Promise<GraphModule[]> {
   const modules = [...new Set(batches.flatMap((batch) => [batch.root, ...batch.modules.toReversed()]))];
   const behind = (module: ModuleNode) => batches.find((batch) => batch.owner?.standIn === module)?.root ?? module;
   const eager = new Set(batches.flatMap((batch) => eagerNodes(batch.modules)));
-  return Promise.all(
-    modules.map(async (module, id) => ({
-      id,
-      name: module.name,
-      lazy: !kernel.main.modules.includes(module),
-      imports: module.imports.map((imported) => modules.indexOf(behind(imported))),
-      providers: all || !(await isFrameworkModule(module)) ? providersOf(module, eager) : [],
-    })),
-  );
+  return modules.map((module, id) => ({
+    id,
+    name: module.name,
+    lazy: !kernel.main.modules.includes(module),
+    imports: module.imports.map((imported) => modules.indexOf(behind(imported))),
+    providers: all || !isFrameworkModule(module.type) ? providersOf(module, eager) : [],
+  }));
 }
 
 function asText(modules: readonly GraphModule[]): string[] {

@@ -1,6 +1,6 @@
 import type { Class } from '../injection/token.js';
 import type { Discovery } from '../modules/discovery.js';
-import { Module, type DynamicModule } from '../modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../modules/module.decorator.js';
 import { configSchema, readConfigs, type ConfigSchema } from './define-config.js';
 import type { Environment } from './environment.js';
 
@@ -10,7 +10,7 @@ export interface ConfigOptions {
 }
 
 /** Makes configuration classes injectable everywhere. */
-@Module()
+@FrameworkModule()
 export class ConfigModule {
   static forRoot({ load }: ConfigOptions): DynamicModule {
     return { module: ConfigModule, global: true, providers: load, exports: load };

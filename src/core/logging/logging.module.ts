@@ -1,6 +1,6 @@
 import { InjectionToken } from '../injection/token.js';
 import { configure, configureAsync, type AsyncOptions } from '../modules/configurable.js';
-import { Module, type DynamicModule } from '../modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../modules/module.decorator.js';
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 
@@ -17,7 +17,7 @@ export interface LoggingOptions {
 
 export const LOGGING_OPTIONS = new InjectionToken<LoggingOptions>('LOGGING_OPTIONS');
 
-@Module()
+@FrameworkModule()
 export class LoggingModule {
   static forRoot(options: LoggingOptions = {}): DynamicModule {
     return configure(LoggingModule, LOGGING_OPTIONS, options);

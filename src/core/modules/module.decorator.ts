@@ -26,9 +26,22 @@ export interface DynamicModule extends ModuleMetadata {
 
 const modules = new WeakMap<object, ModuleMetadata>();
 const globals = new WeakSet<object>();
+const frameworkModules = new WeakSet<object>();
 
 export function Module(metadata: ModuleMetadata = {}): (target: AbstractClass) => void {
   return (target) => void modules.set(target, metadata);
+}
+
+/** `@Module` for Postern's own modules, which the command tells from the application's. */
+export function FrameworkModule(metadata?: ModuleMetadata): (target: AbstractClass) => void {
+  return (target) => {
+    frameworkModules.add(target);
+    Module(metadata)(target);
+  };
+}
+
+export function isFrameworkModule(type: AbstractClass | undefined): boolean {
+  return type !== undefined && frameworkModules.has(type);
 }
 
 /** Makes a module's exports visible to every module, once any has imported it. */

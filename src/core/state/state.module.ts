@@ -4,7 +4,7 @@ import { ModuleRef } from '../injection/module-ref.js';
 import { InjectionToken } from '../injection/token.js';
 import { Logger } from '../logging/logger.js';
 import { configure, configureAsync, type AsyncOptions } from '../modules/configurable.js';
-import { Module, type DynamicModule } from '../modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../modules/module.decorator.js';
 import { once } from '../once.js';
 import { memoryState, MemoryStateStore } from './memory-state.js';
 import type { StateDriver, StateStore } from './state-store.js';
@@ -62,7 +62,7 @@ export class StateStores {
 }
 
 /** Chooses where the state that security rests on is kept. */
-@Module()
+@FrameworkModule()
 export class StateModule {
   static forRoot(options: StateOptions = {}): DynamicModule {
     return configure(StateModule, STATE_OPTIONS, options);

@@ -1,7 +1,7 @@
 import { Environment } from '../../../core/config/environment.js';
 import { Inject, Injectable } from '../../../core/injection/decorators.js';
 import { configureAsync, type AsyncOptions } from '../../../core/modules/configurable.js';
-import { Module, type DynamicModule } from '../../../core/modules/module.decorator.js';
+import { FrameworkModule, type DynamicModule } from '../../../core/modules/module.decorator.js';
 import { Urls } from '../../../http/routing/urls.js';
 import { Views } from '../../../views/views.js';
 import { SITE_OPTIONS, type Site, type SiteOptions } from './site.js';
@@ -39,7 +39,7 @@ class SiteProp {
 }
 
 /** Serves the theme's stylesheet, and gives every view the prop `site`. */
-@Module({ controllers: [StylesheetController], providers: [Stylesheet, SiteProp] })
+@FrameworkModule({ controllers: [StylesheetController], providers: [Stylesheet, SiteProp] })
 export class SiteModule {
   static forRootAsync(options: AsyncOptions<SiteOptions>): DynamicModule {
     return configureAsync(SiteModule, SITE_OPTIONS, options);
