@@ -1,5 +1,4 @@
 import 'reflect-metadata';
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { didYouMean } from '../core/nearest-name.js';
 import { registerDatabase } from './commands/database.js';
@@ -9,6 +8,7 @@ import { registerRunning } from './commands/running.js';
 import { registerServices } from './commands/services.js';
 import { reportFailure } from './failure.js';
 import { registerGenerators } from './generators/index.js';
+import { ownManifest } from './own-package.js';
 import { findProjectRoot } from './project/project-root.js';
 import { afterOutput, warn } from './terminal.js';
 
@@ -23,10 +23,9 @@ const REGISTRATIONS = [
 ];
 
 function createProgram(): Command {
-  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const program = new Command('postern')
     .description("Builds, runs and inspects a Postern application. `postern list` adds the application's commands.")
-    .version(version)
+    .version(ownManifest().version!)
     .enablePositionalOptions()
     .showHelpAfterError('Add --help to see the usage.')
     .exitOverride();

@@ -2,11 +2,12 @@ import { chmodSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import { readEnvFile } from '../../src/core/config/environment.js';
-import { buildPackage, Sandbox } from './sandbox.js';
+import { buildPackage } from '../support/package.js';
+import { Sandbox } from './sandbox.js';
 
 let box: Sandbox;
-beforeAll(async () => {
-  await buildPackage();
+beforeAll(() => {
+  buildPackage();
   box = new Sandbox({}, tmpdir());
 }, 300_000);
 afterAll(() => box.remove());

@@ -1,7 +1,8 @@
 import { cpSync, existsSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { afterEach, beforeAll, expect, it } from '@jest/globals';
-import { buildPackage, Sandbox } from './sandbox.js';
+import { buildPackage } from '../support/package.js';
+import { Sandbox } from './sandbox.js';
 
 const main = (text: string) => `
   declare const console: any, process: any, setInterval: any, clearInterval: any;

@@ -1,42 +1,10 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROOT } from '../support/compile.js';
+import { PACKAGE, ROOT } from '../support/package.js';
 
-/** The framework as it is installed, with declarations. It is built incrementally, and all test files share it. */
-export const PACKAGE = join(ROOT, '.cache', 'cli-package');
 export const BIN = join(PACKAGE, 'dist', 'cli', 'bin.js');
-
-const modified = (path: string) => fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-
-async function lock(path: string): Promise<void> {
-  while (!fs.mkdirSync(path, { recursive: true })) {
-    if (Date.now() - modified(path) > 240_000) fs.rmSync(path, { recursive: true, force: true });
-    await sleep(200);
-  }
-}
-
-/** Call it in `beforeAll`, with a long time-out. */
-export async function buildPackage(): Promise<void> {
-  fs.mkdirSync(PACKAGE, { recursive: true });
-  const [held, stamp] = [join(PACKAGE, 'lock'), join(PACKAGE, 'package.json')];
-  await lock(held);
-  try {
-    const sources = fs.readdirSync(join(ROOT, 'src'), { recursive: true, encoding: 'utf8' });
-    const inputs = ['package.json', ...sources.map((file) => join('src', file))];
-    if (inputs.every((file) => modified(join(ROOT, file)) < modified(stamp))) return;
-    const started = new Date();
-    const options = ['--noCheck', '--incremental', '--tsBuildInfoFile', join(PACKAGE, 'build.tsbuildinfo')];
-    const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
-    const built = spawnSync(process.execPath, [tsc, ...options, '--outDir', join(PACKAGE, 'dist')], { cwd: ROOT });
-    if (!fs.existsSync(BIN)) throw new Error(`The framework did not build:\n${built.stdout}`);
-    fs.copyFileSync(join(ROOT, 'package.json'), stamp);
-    fs.utimesSync(stamp, started, started);
-  } finally {
-    fs.rmSync(held, { recursive: true, force: true });
-  }
-}
 
 export interface RunOptions {
   /** Relative to the sandbox. */

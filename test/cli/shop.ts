@@ -1,8 +1,8 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@jest/globals';
-import { ROOT } from '../support/compile.js';
-import { buildPackage, Sandbox, type RunOptions } from './sandbox.js';
+import { buildPackage, ROOT } from '../support/package.js';
+import { Sandbox, type RunOptions } from './sandbox.js';
 
 /** It asks for no decorator metadata, which the command must add. Types are checked with the repository's. */
 export const TSCONFIG = JSON.stringify({
@@ -12,7 +12,7 @@ export const TSCONFIG = JSON.stringify({
 
 export class Shop extends Sandbox {
   static async create(): Promise<Shop> {
-    await buildPackage();
+    buildPackage();
     const shop = new Shop({
       'nest-cli-like.json': '{}',
       'tsconfig.json': TSCONFIG,

@@ -10,7 +10,7 @@ import { Encrypter, Hasher, Signer } from 'postern';
 import { Cache } from 'postern/cache';
 import { Migrator } from 'postern/database';
 import { bearer, must, send, until } from '../drills/client.js';
-import { ROOT } from '../support/compile.js';
+import { ROOT } from '../support/package.js';
 import { FIRST_POST, openSampleApp, PASSWORD, Received, RICH_VALUE, TEXT } from './sample-app.js';
 
 afterAll(() => void jest.useRealTimers());

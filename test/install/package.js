@@ -10,7 +10,8 @@ const entries = Object.keys(manifest.exports)
   .map((path) => `postern${path.slice(1)}`);
 
 /** The build, and the sources that setup:auth copies. */
-const NEEDED = /^(package\.json|README\.md|LICENSE|dist\/.+\.(js|d\.ts)|src\/accounts\/pages\/(?!site\/).+\.ts)$/;
+const NEEDED =
+  /^(package\.json|README\.md|LICENSE|dist\/(THIRD-PARTY\.txt|.+\.(js|d\.ts))|src\/accounts\/pages\/(?!site\/).+\.ts)$/;
 
 export function checkTarball(tarball, files) {
   const paths = files.map(({ path }) => path);

@@ -1,9 +1,7 @@
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { transformSync } from '@swc/core';
-
-export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+import { buildPackage, PACKAGE, ROOT } from './package.js';
 
 function compileFile(from: string, to: string, decoratorMetadata: boolean) {
   const { code } = transformSync(readFileSync(from, 'utf8'), {
@@ -18,7 +16,7 @@ function compileFile(from: string, to: string, decoratorMetadata: boolean) {
   writeFileSync(to.replace(/\.tsx?$/, '.js'), code);
 }
 
-function compilePath(from: string, to: string, decoratorMetadata = true) {
+function compilePath(from: string, to: string, decoratorMetadata: boolean) {
   if (/\.tsx?$/.test(from)) return compileFile(from, to, decoratorMetadata);
   for (const file of readdirSync(from, { recursive: true, encoding: 'utf8' })) {
     if (/\.tsx?$/.test(file) && !/^(dist|node_modules)\b/.test(file))
@@ -27,14 +25,14 @@ function compilePath(from: string, to: string, decoratorMetadata = true) {
 }
 
 /**
- * Compiles the framework, and the given files or folders of the repository, into a scratch package, so that a test
+ * Compiles the given files or folders of the repository beside the framework as it is published, so that a test
  * can run them as real processes: `spawn(process.execPath, [build.path('test/queue/fixtures/worker.ts')])`.
  */
 export function compile(paths: string[], { decoratorMetadata = true } = {}) {
-  mkdirSync(join(ROOT, '.cache'), { recursive: true });
+  buildPackage();
   const directory = mkdtempSync(join(ROOT, '.cache', 'build-'));
   writeFileSync(join(directory, 'package.json'), readFileSync(join(ROOT, 'package.json')));
-  compilePath(join(ROOT, 'src'), join(directory, 'dist'));
+  symlinkSync(join(PACKAGE, 'dist'), join(directory, 'dist'), 'junction');
   for (const path of paths) compilePath(join(ROOT, path), join(directory, path), decoratorMetadata);
   return {
     directory,

@@ -2,9 +2,9 @@ import { fork } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { describeFailure } from '../failure.js';
+import { OWN_ROOT } from '../own-package.js';
 import { filesIn, inputFiles, isCurrent, readRecord } from '../project/build-record.js';
 import { build } from '../project/build.js';
 import { compiledFile } from '../project/load.js';
@@ -17,7 +17,7 @@ const STOP_TIMEOUT = 5000;
 
 /** Starts the application, and gives the way to stop it. */
 function launch(project: Project, entry: string, args: readonly string[]): () => Promise<void> {
-  const child = fork(fileURLToPath(new URL('dev-child.js', import.meta.url)), [entry, ...args], { cwd: project.root });
+  const child = fork(join(OWN_ROOT, 'dist/cli/actions/dev-child.js'), [entry, ...args], { cwd: project.root });
   let stopping = false;
   const ended = new Promise((resolve) => {
     child.once('error', (error) => resolve(error.message));

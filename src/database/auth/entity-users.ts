@@ -11,6 +11,7 @@ import type { MaybePromise } from '../../core/maybe-promise.js';
 import { PosternError } from '../../core/postern-error.js';
 import type { RecordFinder } from '../../http/binding/record-source.js';
 import { Database } from '../database.js';
+import { sealHidden } from '../entities/hidden-values.js';
 import { hide } from '../entities/hidden.decorator.js';
 import { fitsColumn, keyReader, type Column } from '../lookup/key-value.js';
 import {
@@ -117,7 +118,7 @@ class EntityUsers implements UserProvider {
     if (!affected || !password.isSelect) return;
     // A later save() would write the old hash back.
     password.setEntityValue(user, next);
-    (await import('../entities/hidden-values.js')).sealHidden(user, this.#metadata);
+    sealHidden(user, this.#metadata);
   }
 
   /** Values go by the column's type, since MariaDB finds nearly every text equal to 0 or false. */

@@ -33,7 +33,7 @@ const COMMANDS = [
 
 let project: Project;
 beforeAll(async () => {
-  await preparePackage();
+  preparePackage();
   project = await Project.generated();
   for (const command of COMMANDS) await project.succeed(command);
 }, 2 * SLOW);

@@ -2,12 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect } from '@jest/globals';
-import { ROOT } from '../../support/compile.js';
-import { buildPackage, PACKAGE, Sandbox, type RunOptions } from '../sandbox.js';
+import { buildPackage, PACKAGE, ROOT } from '../../support/package.js';
+import { Sandbox, type RunOptions } from '../sandbox.js';
 
 /** The shared build, with the sources that the package ships beside it. */
-export async function preparePackage(): Promise<void> {
-  await buildPackage();
+export function preparePackage(): void {
+  buildPackage();
   cpSync(join(ROOT, 'src/accounts/pages'), join(PACKAGE, 'src/accounts/pages'), { recursive: true });
 }
 

@@ -1,4 +1,4 @@
-import { sortedByName, testedRanges } from '../own-package.js';
+import { sortedByName, testedRanges } from '../../own-package.js';
 
 const LIBRARIES = ['class-transformer', 'class-validator', 'nodemailer', 'typeorm'];
 

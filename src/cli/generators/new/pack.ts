@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, wri
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { runNpm } from '../npm.js';
-import { OWN_ROOT, ownManifest } from '../own-package.js';
+import { OWN_ROOT, ownManifest } from '../../own-package.js';
 
 /** The running Postern as a tarball. It is packed from a copy without scripts, so that npm builds nothing. */
 export function packOwnPackage(): { fileName: string; bytes: Buffer } {

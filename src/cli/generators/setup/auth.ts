@@ -4,7 +4,7 @@ import { filesIn } from '../../project/build-record.js';
 import { loadProject } from '../../project/project.js';
 import { Changes } from '../changes.js';
 import { requireUser } from '../make/declarations.js';
-import { OWN_ROOT } from '../own-package.js';
+import { OWN_ROOT } from '../../own-package.js';
 import { ask } from '../prompt.js';
 import { addToModule, classIn } from '../registration.js';
 import { objectOf, propertyOf, removeItem, valueOf } from '../syntax/literals.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Changes, WriteOptions } from '../changes.js';
 import { runNpm } from '../npm.js';
-import { sortedByName, testedRanges, type Manifest } from '../own-package.js';
+import { sortedByName, testedRanges, type Manifest } from '../../own-package.js';
 import { print } from '../../terminal.js';
 
 export interface SetupOptions extends WriteOptions {

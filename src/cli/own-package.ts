@@ -11,8 +11,8 @@ export interface Manifest {
   devDependencies?: Record<string, string>;
 }
 
-/** The folder of the Postern that is running, however it was installed. */
-export const OWN_ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+/** The folder of the Postern that is running, however it was installed. The build puts this code in dist/chunks/. */
+export const OWN_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 export function ownManifest(): Manifest {
   return JSON.parse(readFileSync(join(OWN_ROOT, 'package.json'), 'utf8')) as Manifest;
