@@ -22,8 +22,6 @@ export interface BootstrapOptions extends KernelOptions {
 
 /** A booted application. */
 export class Application {
-  /** The Express application. What is added to it runs before the body is read and before controllers. */
-  readonly express: Express;
   /** @internal */
   readonly kernel: Kernel;
   readonly #http: HttpLayer;
@@ -35,7 +33,6 @@ export class Application {
     this.kernel = kernel;
     this.#http = http;
     this.#shutdownTimeout = toMilliseconds(http.options.shutdownTimeout ?? 30, 'shutdownTimeout');
-    this.express = http.host.app;
   }
 
   /** @internal With `start` off, it stops after the checks: no provider boots and no start-up hook of its own accord. */
@@ -60,6 +57,11 @@ export class Application {
         throw error;
       }
     });
+  }
+
+  /** The Express application. What is added to it runs before the body is read and before controllers. */
+  get express(): Express {
+    return this.#http.host.load();
   }
 
   /** Where the server listens, such as `http://127.0.0.1:3000`, once it does. */

@@ -15,8 +15,13 @@ export interface RequestHost {
   /** Names and values in turn. */
   readonly defaultHeaders: readonly string[];
   readonly closing: boolean;
+  /** Gives all requests and responses Express's methods. */
+  loadExpress(): void;
   fail(error: unknown, context: RequestContext): Promise<void>;
 }
+
+/** What a request has whether or not Express is loaded. */
+export type Incoming = IncomingMessage & Pick<Request, 'url' | 'method' | 'params' | 'body'>;
 
 export type SendHook = (outgoing: Outgoing, context: RequestContext) => MaybePromise<void>;
 
@@ -33,22 +38,27 @@ export class RequestContext extends Context {
   error: unknown = undefined;
   /** @internal True while `res.json()` waits for the serializer. */
   sending = false;
+  /** @internal The request, for the steps that need nothing of Express. */
+  readonly incoming: Incoming;
   readonly #host: RequestHost;
   readonly #response: Response;
   #exposed = false;
   #sendHooks?: SendHook[];
 
   /** @internal */
-  constructor(
-    host: RequestHost,
-    readonly request: Request,
-    response: Response,
-  ) {
+  constructor(host: RequestHost, request: Request, response: Response) {
     const given = request.headers['x-request-id'];
     super(host.kernel, typeof given === 'string' && SAFE_ID.test(given) ? given : undefined);
+    this.incoming = request;
     this.#host = host;
     this.#response = response;
     (request as Request & { [CONTEXT]: RequestContext })[CONTEXT] = this;
+  }
+
+  /** Express's request. */
+  get request(): Request {
+    this.#host.loadExpress();
+    return this.incoming as Request;
   }
 
   /** Express's response. A request that never asks for it has all its headers written in one call. */
@@ -91,9 +101,10 @@ export class RequestContext extends Context {
   expose(): Response {
     const response = this.#response;
     if (this.#exposed) return response;
+    const { request } = this;
     this.#exposed = true;
     response.locals ??= Object.create(null) as Response['locals'];
-    this.request.next ??= (error: unknown) => void this.fail(error);
+    request.next ??= (error: unknown) => void this.fail(error);
     if (response.headersSent) return response;
     const defaults = this.#host.defaultHeaders;
     for (let index = 0; index < defaults.length; index += 2) response.setHeader(defaults[index]!, defaults[index + 1]!);

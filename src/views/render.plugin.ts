@@ -29,12 +29,14 @@ function renderComponent(response: Response, component: Component, rest: unknown
 /** Teaches `res.render` components. A template's name still goes to Express. */
 @Injectable()
 export class RenderPlugin extends HttpPlugin {
-  constructor({ app }: ExpressHost) {
+  constructor(host: ExpressHost) {
     super();
-    const renderTemplate = app.response.render as (...values: unknown[]) => void;
-    app.response.render = function (this: Response, view: string | Component, ...rest: unknown[]): void {
-      if (typeof view === 'string') renderTemplate.call(this, view, ...rest);
-      else renderComponent(this, view, rest);
-    };
+    host.configure(({ response }) => {
+      const renderTemplate = response.render as (...values: unknown[]) => void;
+      response.render = function (this: Response, view: string | Component, ...rest: unknown[]): void {
+        if (typeof view === 'string') renderTemplate.call(this, view, ...rest);
+        else renderComponent(this, view, rest);
+      };
+    });
   }
 }

@@ -25,7 +25,7 @@ function countParameters(url: string, limits: Limits): void {
 export function bodyReader(options?: BodyLimits): Link {
   const limits = resolveLimits(options);
   return (next) => (context) => {
-    const { request } = context;
+    const request = context.incoming;
     countParameters(request.url, limits);
     if (!hasBody(request)) return next(context);
 

@@ -1,3 +1,4 @@
+import parseUrl from 'parseurl';
 import type { MaybePromise } from '../../core/maybe-promise.js';
 import type { LazyEntry } from '../../core/modules/lazy-entry.js';
 import { PosternError } from '../../core/postern-error.js';
@@ -16,10 +17,10 @@ function decode(value: string): string {
   }
 }
 
-function pathOf({ request }: RequestContext): string {
+function pathOf({ incoming }: RequestContext): string {
   try {
-    // Express parses a target in absolute form here, and throws for a bad host.
-    return request.path ?? '';
+    // This is Express's `request.path`. It throws for a target in absolute form with a bad host.
+    return parseUrl(incoming)?.pathname ?? '';
   } catch {
     throw new BadRequestException('The request target is not a valid URL.', { code: 'E_INVALID_URL' });
   }
@@ -86,8 +87,8 @@ export class Router {
 
   /** @internal Runs the request's route. `unmatched` is called when no route has its path. */
   dispatch(context: RequestContext, unmatched?: () => void): MaybePromise<void> {
-    const { request } = context;
-    const { method } = request;
+    const { incoming } = context;
+    const { method } = incoming;
     const path = pathOf(context);
     const waiting =
       this.#unloaded.length > 0 && this.#unloaded.find(({ roots }) => roots.some((root) => isUnder(path, root)));
@@ -108,16 +109,16 @@ export class Router {
       chosen.keys.forEach(({ name, wildcard }, index) => {
         params[name] = wildcard ? values[index]!.split('/').map(decode) : decode(values[index]!);
       });
-      request.params = params as typeof request.params;
+      incoming.params = params as typeof incoming.params;
       return chosen;
     });
-    if (!leaf) return this.#refuse(context, unmatched);
+    if (!leaf) return this.#refuse(context, path, unmatched);
     context.route = leaf.route;
     return leaf.run(context);
   }
 
-  #refuse(context: RequestContext, unmatched?: () => void): MaybePromise<void> {
-    const { path, method } = context.request;
+  #refuse(context: RequestContext, path: string, unmatched?: () => void): MaybePromise<void> {
+    const { method } = context.incoming;
     const allowed = new Set<string>();
     this.#tree.search(path, (leaves) => {
       for (const { route } of leaves)

@@ -13,6 +13,7 @@ import { middlewareLink } from '../pipeline/middleware.js';
 import { RequestContext, type RequestHost } from '../request-context.js';
 import type { Serializer } from '../responses/serializer.js';
 import type { Router } from '../routing/router.js';
+import type { ExpressHost } from './express-host.js';
 import { securityHeaders } from './security-headers.js';
 
 export interface DispatcherParts {
@@ -21,8 +22,8 @@ export interface DispatcherParts {
   plugins: readonly HttpPlugin[];
   router: Router;
   serializer: Serializer;
-  /** What runs before the body is read: CORS, and whatever was added to `app.express`. */
-  early: readonly Link[];
+  host: ExpressHost;
+  cors: readonly Link[];
 }
 
 /** The `next` of a parent Express application. */
@@ -36,13 +37,15 @@ export class Dispatcher implements RequestHost {
   closing = false;
   /** Requests whose handling has not ended, even if their clients have left. */
   inFlight = 0;
+  readonly #host: ExpressHost;
   readonly #chain: Chain;
   readonly #errors: ErrorHandler;
 
-  constructor({ kernel, options, plugins, router, serializer, early }: DispatcherParts) {
+  constructor({ kernel, options, plugins, router, serializer, host, cors }: DispatcherParts) {
     const { root } = kernel.main;
     const security = securityHeaders(options.helmet, kernel.environment.isProduction);
     this.kernel = kernel;
+    this.#host = host;
     this.serializer = serializer;
     this.defaultHeaders = security.fixed;
     const filters = options.filters?.map((filter) => filterRecovery(filter, root)) ?? [];
@@ -50,7 +53,8 @@ export class Dispatcher implements RequestHost {
     const links = [
       ...plugins.flatMap((plugin) => (plugin.begin ? stepLink(plugin.begin.bind(plugin)) : [])),
       ...security.links,
-      ...early,
+      ...cors,
+      host.layers,
       bodyReader(options.limits),
       ...plugins.flatMap((plugin) => (plugin.request ? stepLink(plugin.request.bind(plugin)) : [])),
       ...(options.middleware?.map((entry) => middlewareLink(entry, root)) ?? []),
@@ -65,6 +69,10 @@ export class Dispatcher implements RequestHost {
     if (out) context.set(PARENT, out);
     runInFrame({ kernel: this.kernel, context }, () => this.#run(context));
   };
+
+  loadExpress(): void {
+    this.#host.load();
+  }
 
   fail(error: unknown, context: RequestContext): Promise<void> {
     return this.#errors.handle(error, context);

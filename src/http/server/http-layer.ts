@@ -70,7 +70,8 @@ export async function createHttpLayer(kernel: Kernel): Promise<HttpLayer> {
   const options = await kernel.make(HTTP_OPTIONS);
   const host = await kernel.make(ExpressHost);
   const router = await kernel.make(Router);
-  if (options.trustProxy !== undefined) host.app.set('trust proxy', options.trustProxy);
+  // Not left for later, since a malformed address must stop the boot.
+  if (options.trustProxy !== undefined) host.load().set('trust proxy', options.trustProxy);
   const plugins = await buildPlugins(kernel);
 
   const prefix = options.prefix ?? '';
@@ -89,7 +90,7 @@ export async function createHttpLayer(kernel: Kernel): Promise<HttpLayer> {
 
   const cors = options.cors ? [expressLink((await import('cors')).default(options.cors))] : [];
   const serializer = await kernel.make(Serializer);
-  const dispatcher = new Dispatcher({ kernel, options, plugins, router, serializer, early: [...cors, host.layers] });
+  const dispatcher = new Dispatcher({ kernel, options, plugins, router, serializer, host, cors });
   host.handleWith(dispatcher.listener);
   return { options, plugins, host, server: new HttpServer(host, dispatcher) };
 }

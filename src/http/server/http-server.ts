@@ -13,6 +13,9 @@ import type { ExpressHost } from './express-host.js';
 
 const PARSER_STATUSES: Record<string, number> = { HPE_HEADER_OVERFLOW: 431, ERR_HTTP_REQUEST_TIMEOUT: 408 };
 
+/** Whoever listens to one of these gets requests past the dispatcher, and may count on Express's methods. */
+const REQUEST_EVENTS = ['request', 'upgrade', 'connect', 'checkContinue', 'checkExpectation', 'dropRequest'];
+
 /** How long a connection that has sent nothing may hold up a shutdown. Browsers open such ones ahead of need. */
 const SILENT_GRACE = 500;
 
@@ -49,6 +52,7 @@ export class HttpServer {
       this.#sockets.add(socket);
       socket.once('close', () => this.#sockets.delete(socket));
     });
+    this.server.on('newListener', (event: string) => void (REQUEST_EVENTS.includes(event) && host.load()));
   }
 
   async listen(port: number, host: string | undefined): Promise<void> {
