@@ -9,11 +9,10 @@ import { RepositoryToken } from './inject-repository.js';
 
 /** Throws if a provider injects the repository of an entity that its connection does not list. It loads nothing. */
 export function checkRepositories(db: Database, kernel: Kernel, { type, module }: DiscoveredProvider): void {
-  const points = [
-    ...(parameterPoints(type, undefined)?.values() ?? []),
-    ...new Map(propertyPoints(type.prototype as object)).values(),
-  ];
-  for (const point of points) {
+  const parameters = parameterPoints(type, undefined);
+  const properties = propertyPoints(type.prototype as object);
+  if (!parameters && !properties) return;
+  for (const point of [...(parameters?.values() ?? []), ...(properties?.values() ?? [])]) {
     const token = point.token && dereference(point.token.reference);
     if (!(token instanceof RepositoryToken)) continue;
     const isReplaced =

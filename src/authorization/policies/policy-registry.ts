@@ -78,14 +78,18 @@ export class PolicyRegistry {
     const { type, token } = provider;
     // A replacement, as in { provide: PostPolicy, useClass: Stricter }, serves what its token would.
     const named = typeof token === 'function' ? token : type;
-    for (const name of new Set([named.name, type.name]))
-      this.#providers.set(name, [...(this.#providers.get(name) ?? []), provider]);
+    this.#list(type.name, provider);
+    if (named.name !== type.name) this.#list(named.name, provider);
     this.#changed();
     const entity = declaredEntity(type) ?? declaredEntity(named as AbstractClass);
     if (!entity) return;
     const rival = this.#declared.get(entity)?.type;
     if (rival && rival !== type) throw ambiguous(entity, rival, type);
     this.#declared.set(entity, this.#describe(type, provider));
+  }
+
+  #list(name: string, provider: DiscoveredProvider): void {
+    this.#providers.set(name, this.#providers.get(name)?.concat(provider) ?? [provider]);
   }
 
   /** The policy of the class, else of its nearest ancestor that has one. */

@@ -52,11 +52,15 @@ export function parameterPoints(target: object, member: Member): ReadonlyMap<num
   return points.get(target)?.get(member);
 }
 
-export function* propertyPoints(prototype: object): Generator<[string | symbol, InjectionPoint]> {
-  for (const [member, positions] of points.get(prototype) ?? []) {
+export function propertyPoints(prototype: object): Map<string | symbol, InjectionPoint> | undefined {
+  const members = points.get(prototype);
+  if (!members) return undefined;
+  const properties = new Map<string | symbol, InjectionPoint>();
+  for (const [member, positions] of members) {
     const found = positions.get(PROPERTY);
-    if (found && member !== undefined) yield [member, found];
+    if (found && member !== undefined) properties.set(member, found);
   }
+  return properties;
 }
 
 /** Marks a class that the container builds. */

@@ -70,17 +70,18 @@ function constructorNeeds(type: AbstractClass): Need[] {
       `${type.name} has constructor arguments but no decorator, so their types are unknown. Add @Injectable() to it.`,
     );
   }
-  const count = Math.max(types?.length ?? owner.length, ...[...(points?.keys() ?? [])].map((index) => index + 1));
-  return Array.from({ length: count }, (_, index) =>
-    readNeed(`${type.name} (argument ${index + 1})`, points?.get(index), types, index),
-  );
+  const count = Math.max(types?.length ?? owner.length, points ? Math.max(...points.keys()) + 1 : 0);
+  const needs: Need[] = [];
+  for (let index = 0; index < count; index++)
+    needs.push(readNeed(`${type.name} (argument ${index + 1})`, points?.get(index), types, index));
+  return needs;
 }
 
 /** Constructor arguments in order, then injected properties. */
 export function classNeeds(type: AbstractClass): Need[] {
   const needs = constructorNeeds(type);
   for (const { prototype } of lineage(type) as { prototype: object }[]) {
-    for (const [property, point] of propertyPoints(prototype)) {
+    for (const [property, point] of propertyPoints(prototype) ?? []) {
       const types = Reflect.hasOwnMetadata('design:type', prototype, property)
         ? [Reflect.getOwnMetadata('design:type', prototype, property) as unknown]
         : undefined;

@@ -25,7 +25,8 @@ export class InjectionToken<T> {
 }
 
 export function isToken(value: unknown): value is Token {
-  return ['function', 'string', 'symbol'].includes(typeof value) || value instanceof InjectionToken;
+  const type = typeof value;
+  return type === 'function' || type === 'string' || type === 'symbol' || value instanceof InjectionToken;
 }
 
 export function tokenName(token: Token): string {

@@ -32,12 +32,13 @@ export function checkGraph(nodes: Iterable<ProviderNode>, modules: Iterable<Modu
     else if (held) problems.push(capturedRequestScope(node, held));
   };
 
+  const onPath = new Set<ProviderNode>();
   for (const root of roots) {
     if (root.links) continue;
     link(root);
     // An explicit stack, since a chain of dependencies can be deeper than the call stack.
     const path = [{ node: root, next: 0 }];
-    const onPath = new Set([root]);
+    onPath.add(root);
     for (let top = path.at(-1); top; top = path.at(-1)) {
       const entry = top.node.links?.[top.next++];
       const target = entry?.need.lazy ? undefined : entry?.node;

@@ -109,5 +109,7 @@ export function createNode(provider: Provider, module: ModuleNode): ProviderNode
       : 'needs one of useClass, useValue, useFactory or useExisting. If it has one, a circular file import left it undefined.';
     throw new PosternError('E_INVALID_PROVIDER', `The provider of ${name} in ${module.name} ${remedy}`);
   }
-  return { eager: false, ...recipe, token, name, module, started: false };
+  // Spelled out, since a spread is slow and would give the nodes many shapes.
+  const { kind, scope, type, needs, create, eager = false } = recipe;
+  return { kind, scope, type, needs, create, eager, token, name, module, started: false, links: undefined };
 }

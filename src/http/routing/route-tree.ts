@@ -81,8 +81,7 @@ function searchPatterns<T>(
 export class RouteTree {
   readonly #root = branch();
 
-  add(compiled: CompiledRoute): void {
-    const { route } = compiled;
+  add({ route, run }: CompiledRoute): void {
     for (const segments of pathVariants(route.path, route.label)) {
       const { leaves } = this.#branchFor(segments);
       const constraint = route.declaration.constraint?.key;
@@ -99,8 +98,8 @@ export class RouteTree {
       const keys = segments
         .flat()
         .flatMap((token) => (token.type === 'text' ? [] : { name: token.name, wildcard: token.type === 'wildcard' }));
-      if (constraint === undefined) leaves.push({ ...compiled, keys });
-      else leaves.unshift({ ...compiled, keys });
+      if (constraint === undefined) leaves.push({ route, run, keys });
+      else leaves.unshift({ route, run, keys });
     }
   }
 

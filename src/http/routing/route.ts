@@ -161,12 +161,18 @@ export class Route {
   }
 
   /** @internal */
+  get unfinished(): boolean {
+    return this.#finishers.length > 0;
+  }
+
+  /** @internal */
   async finish(): Promise<void> {
     while (this.#finishers.length > 0) await this.#finishers.shift()!();
   }
 
   /** @internal */
   orderedLinks(phases: readonly Phase[] = PHASES): Link[] {
+    if (this.#links.length === 0) return [];
     return phases.flatMap((wanted) => this.#links.flatMap(({ phase, link }) => (phase === wanted ? link : [])));
   }
 }
