@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { transformSync } from '@swc/core';
 
-/** `none` loads Express, inversify and TypeORM and does nothing else: the least that Postern could take. */
-export type Framework = 'postern' | 'nest' | 'none';
+export type Framework = 'postern' | 'nest';
 
 const PROVIDERS_PER_MODULE = 5;
 
@@ -23,17 +22,7 @@ const DIALECTS = {
     database: 'TypeOrmModule.forRoot(options), TypeOrmModule.forFeature([Note])',
     start: "(await NestFactory.create(AppModule, { logger: ['error'] })).use(helmet())",
   },
-  none: {
-    core: './none.js',
-    imports: "import express from 'express'; import 'inversify'; import { InjectRepository } from './none.js';",
-    database: 'options',
-    start: 'express().use((_request, response) => response.json({}))',
-  },
 };
-
-const EMPTY_DECORATORS = `
-  const empty = () => () => {};
-  export { empty as Controller, empty as Get, empty as Injectable, empty as InjectRepository, empty as Module };`;
 
 /** A controller and a chain of providers, the first of which uses the parent module's last. The modules form a tree. */
 function featureModule(core: string, index: number): string {
@@ -67,7 +56,7 @@ function main(framework: Framework, modules: number, lazy: boolean): string {
     lazy ? `lazyModule(() => import('./module${index}.js'), { routes: '/feature${index}' })` : `Module${index}`,
   );
   return `
-    import { Controller, Get, Module } from '${core}';
+    import { Controller, Get, Module, Req } from '${core}';
     ${imports}
     import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
     ${statements.join('\n')}
@@ -75,6 +64,7 @@ function main(framework: Framework, modules: number, lazy: boolean): string {
     @Controller('notes') class NoteController {
       constructor(@InjectRepository(Note) private readonly notes: any) {}
       @Get() async count() { return { count: await this.notes.count() }; }
+      @Get('host') host(@Req() request: any) { return { host: request.hostname }; }
     }
     const options = { type: 'better-sqlite3', database: process.argv[3], entities: [Note] };
     @Module({ imports: [${database}, ${features.join()}], controllers: [NoteController] }) class AppModule {}
@@ -100,7 +90,6 @@ export function generateApp(framework: Framework, modules: number, { lazy = fals
   };
   for (let index = 0; index < modules; index++)
     write(`module${index}.js`, featureModule(DIALECTS[framework].core, index));
-  if (framework === 'none') write('none.js', EMPTY_DECORATORS);
   write('main.js', main(framework, modules, lazy));
   return join(directory, 'main.js');
 }

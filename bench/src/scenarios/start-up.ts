@@ -84,16 +84,15 @@ export function startUp(): Promise<void> {
     );
     await compare('The same with a query in that response', [run(ours, '/notes'), run(nest, '/notes')], targets);
     const none = { ms: {}, MB: {} };
+    await compare(
+      "The same with Express's request in that response",
+      [run(ours, '/notes/host'), run(nest, '/notes/host')],
+      none,
+    );
     const lazy = generateApp('postern', 200, { lazy: true });
     await compare(
       'With each module behind lazyModule(), against NestJS',
       [run(lazy, '/feature199'), run(nest, '/feature199')],
-      none,
-    );
-    const floor = generateApp('none', 200);
-    await compare(
-      'The same files on Express, inversify and TypeORM with no framework, against NestJS',
-      [run(floor, '/'), run(nest, '/feature199')],
       none,
     );
     await compare('2,000 modules, against 200', [run(large, '/notes'), run(ours, '/notes')], {
