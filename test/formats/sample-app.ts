@@ -7,7 +7,7 @@ import { Cookies, Session, Web } from 'postern/session';
 import { AppModule } from '../../examples/blog/src/app.module.js';
 
 // The samples of every version were written with these values, so none of them may change.
-const APP_KEY = 'samples-only-Zk3v9Qw1Lx7Tn5Rb2Yc8Hd4Jf6Mg0Ps';
+export const APP_KEY = 'samples-only-Zk3v9Qw1Lx7Tn5Rb2Yc8Hd4Jf6Mg0Ps';
 export const PASSWORD = 'a long and unusual passphrase';
 export const TEXT = 'Zoë’s "text"; 😀';
 export const RICH_VALUE = {

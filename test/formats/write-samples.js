@@ -1,7 +1,8 @@
 // Adds samples of every stored format as this checkout writes them: `node test/formats/write-samples.js v2`.
 // Run it when a release changes a format. Earlier samples stay as they are, since users still hold such data.
+// It needs Redis.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath, URL } from 'node:url';
 import { transformFileSync } from '@swc/core';
 
@@ -14,16 +15,19 @@ if (!/^v\d[\w.-]*$/.test(version) || existsSync(target)) {
   process.exit(1);
 }
 
-// Two folders deep, as its source is, because it finds the repository from its own place.
-const compiler = '../../.cache/formats/compile.js';
-const { code } = transformFileSync(path('../support/compile.ts'), { jsc: { target: 'es2023' } });
+// Two folders deep, as their sources are, because they find the repository from their own place.
 mkdirSync(path('../../.cache/formats'), { recursive: true });
-writeFileSync(path(compiler), code);
+for (const name of ['compile', 'package']) {
+  const { code } = transformFileSync(path(`../support/${name}.ts`), { jsc: { target: 'es2023' } });
+  writeFileSync(path(`../../.cache/formats/${name}.js`), code);
+}
 
-const { compile } = await import(compiler);
-const build = compile(['examples/blog/src', 'ormconfig.ts', 'test/formats', 'test/drills/client.ts']);
-const { status } = spawnSync(process.execPath, [build.path('test/formats/make-samples.ts'), target], {
-  stdio: 'inherit',
-});
+const { compile } = await import('../../.cache/formats/compile.js');
+const helpers = ['test/drills/client.ts', 'test/support/services.ts'];
+const build = compile(['examples/blog/src', 'ormconfig.ts', 'test/formats', ...helpers]);
+const made = (maker) =>
+  spawnSync(process.execPath, [build.path(`test/formats/${maker}`), target], { stdio: 'inherit' }).status === 0;
+const complete = ['make-samples.ts', 'make-store-samples.ts'].every(made);
 build.remove();
-process.exit(status ?? 1);
+if (!complete) rmSync(target, { recursive: true, force: true });
+process.exit(complete ? 0 : 1);
