@@ -14,6 +14,7 @@ import { RequestContext, type RequestHost } from '../request-context.js';
 import type { Serializer } from '../responses/serializer.js';
 import type { Router } from '../routing/router.js';
 import type { ExpressHost } from './express-host.js';
+import { knownClient } from './known-client.js';
 import { securityHeaders } from './security-headers.js';
 
 export interface DispatcherParts {
@@ -52,6 +53,7 @@ export class Dispatcher implements RequestHost {
     this.#errors = new ErrorHandler(kernel, plugins, filters, options.errorFormatter);
     const links = [
       ...plugins.flatMap((plugin) => (plugin.begin ? stepLink(plugin.begin.bind(plugin)) : [])),
+      knownClient,
       ...security.links,
       ...cors,
       host.layers,
