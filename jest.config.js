@@ -38,5 +38,7 @@ export default {
   // Jest would leave one core idle, and much of the time goes to waiting for servers and processes.
   maxWorkers: Math.min(4, availableParallelism()),
   workerIdleMemoryLimit: '1500MB',
+  // A worker with a large heap needs more than the default half second to end.
+  workerGracefulExitTimeout: 5000,
   projects: Object.entries(suites).map(([displayName, suite]) => ({ displayName, ...shared, ...suite })),
 };
