@@ -77,6 +77,8 @@ const items = Array.from({ length: routes }, (_, index) =>
 class AppModule {}
 
 const app = await bootstrap(AppModule, { envFile: false });
+// A plain route alone would not load Express, and nearly every real application does.
+void app.express;
 const signIn = async (): Promise<string> => {
   const user = await (await app.make(repositoryToken(User))).findOneByOrFail({ id: 1 });
   return ((await (await app.make(Auth)).login(user)) as { access_token: string }).access_token;
