@@ -77,9 +77,9 @@ export class RouteCompiler {
     for (const interceptor of interceptors) addInterceptor(route, interceptor, this.root);
     for (const feature of route.declaration.metadata<RouteFeature>(FEATURE)) await feature(route);
     const readers = await argumentReaders(route, pipeHandles(pipes, this.root));
-    if (route.unfinished) await route.finish();
+    await route.finish();
     for (const plugin of this.plugins) if (plugin.route) await plugin.route(route);
-    if (route.unfinished) await route.finish();
+    await route.finish();
     return { route, run: compose(route.orderedLinks(), handlerChain(route, readers)) };
   }
 }

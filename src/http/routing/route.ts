@@ -161,11 +161,6 @@ export class Route {
   }
 
   /** @internal */
-  get unfinished(): boolean {
-    return this.#finishers.length > 0;
-  }
-
-  /** @internal */
   async finish(): Promise<void> {
     while (this.#finishers.length > 0) await this.#finishers.shift()!();
   }
