@@ -6,18 +6,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import supertest from 'supertest';
 import { compile } from '../support/compile.js';
-import { createDatabase, REDIS_URL, uniqueName, type DatabaseKind } from '../support/services.js';
+import { createDatabase, REDIS_URL, removeRedisKeys, uniqueName, type DatabaseKind } from '../support/services.js';
 
 const SERVER = 'test/api/fixtures/order-server.ts';
 
 async function createStore(kind: DatabaseKind | 'redis', prefix: string) {
   if (kind !== 'redis') return createDatabase(kind);
-  const drop = async () => {
-    const redis = new (await import('ioredis')).Redis(REDIS_URL);
-    for (const key of await redis.keys(`${prefix}*`)) await redis.del(key);
-    redis.disconnect();
-  };
-  return { url: REDIS_URL, drop };
+  return { url: REDIS_URL, drop: () => removeRedisKeys(prefix) };
 }
 
 export function processesContract(kinds: (DatabaseKind | 'redis')[]) {

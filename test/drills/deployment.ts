@@ -3,7 +3,6 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll } from '@jest/globals';
-import { Redis } from 'ioredis';
 import { bootstrap, type Application } from 'postern';
 import { EmailVerification } from 'postern/accounts';
 import { Database, Migrator } from 'postern/database';
@@ -11,7 +10,7 @@ import { Permissions } from 'postern/permissions';
 import { AppModule } from '../../examples/blog/src/app.module.js';
 import { User } from '../../examples/blog/src/users/user.entity.js';
 import { Router } from '../../src/http/routing/router.js';
-import { createDatabase, REDIS_URL, uniqueName } from '../support/services.js';
+import { createDatabase, REDIS_URL, removeRedisKeys, uniqueName } from '../support/services.js';
 import { buildBlog } from './blog-process.js';
 import { bearer, Browser, must } from './client.js';
 import { mailSink } from './mail-sink.js';
@@ -23,14 +22,6 @@ export const LONG = 240_000;
 
 export type Deployment = ReturnType<typeof useDeployment>;
 export type Member = Awaited<ReturnType<Deployment['register']>>;
-
-async function dropKeys(prefix: string) {
-  const redis = new Redis(REDIS_URL);
-  for await (const keys of redis.scanStream({ match: `${prefix}*`, count: 1000 })) {
-    if (keys.length > 0) await redis.del(keys);
-  }
-  redis.disconnect();
-}
 
 /** The blog in production mode for the tests of one file: on a SQLite file, or on PostgreSQL and Redis. */
 export function useDeployment(kind: 'sqlite' | 'postgres') {
@@ -60,7 +51,7 @@ export function useDeployment(kind: 'sqlite' | 'postgres') {
     });
     if (kind === 'postgres') {
       Object.assign(env, { REDIS_URL, REDIS_PREFIX: `${uniqueName()}:` });
-      cleanUps.push(() => dropKeys(env.REDIS_PREFIX));
+      cleanUps.push(() => removeRedisKeys(env.REDIS_PREFIX));
     }
     build = buildBlog();
     cleanUps.push(build.remove);

@@ -2,8 +2,8 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Queue, QueueWorker } from 'postern/queue';
-import { uniqueName } from '../support/services.js';
-import { clearRedis, dumpRedis } from './redis-dump.js';
+import { removeRedisKeys, uniqueName } from '../support/services.js';
+import { dumpRedis } from './redis-dump.js';
 import { RecordJob, RICH_VALUE, TEXT } from './sample-app.js';
 import { openStoreApp } from './store-app.js';
 
@@ -29,5 +29,5 @@ const files = readdirSync(folder, { recursive: true })
   .map((file) => [file, readFileSync(join(folder, file), 'utf8')]);
 const stores = { redis: await dumpRedis(prefix), files: Object.fromEntries(files) };
 writeFileSync(join(process.argv[2], 'stores.json'), `${JSON.stringify(stores, null, 2)}\n`, { flag: 'wx' });
-await clearRedis(prefix);
+await removeRedisKeys(prefix);
 rmSync(folder, { recursive: true });

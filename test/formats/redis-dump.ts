@@ -33,9 +33,3 @@ export function restoreRedis(prefix: string, commands: string[][]) {
     for (const [command, key, ...values] of commands) await redis.call(command, prefix + key, ...values);
   });
 }
-
-export function clearRedis(prefix: string) {
-  return connected(async (redis) => {
-    for (const key of await redis.keys(`${prefix}*`)) await redis.del(key);
-  });
-}

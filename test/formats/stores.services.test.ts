@@ -4,8 +4,8 @@ import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { FailedJobs, QueueWorker } from 'postern/queue';
 import { ROOT } from '../support/package.js';
-import { uniqueName } from '../support/services.js';
-import { clearRedis, restoreRedis } from './redis-dump.js';
+import { removeRedisKeys, uniqueName } from '../support/services.js';
+import { restoreRedis } from './redis-dump.js';
 import { Received, RICH_VALUE, TEXT } from './sample-app.js';
 import { openStoreApp } from './store-app.js';
 
@@ -29,7 +29,7 @@ describe.each(readdirSync(SAMPLES))('what %s has stored in Redis and in files', 
   afterAll(async () => {
     await opened?.close();
     rmSync(folder, { recursive: true });
-    await clearRedis(prefix);
+    await removeRedisKeys(prefix);
   });
 
   async function work() {

@@ -8,7 +8,7 @@ const FIXTURE = 'test/mail/fixtures/first-use.ts';
 
 it('loads only the driver that is used, and prints links whole on standard output', async () => {
   const { url, received } = await smtpServer({ disabledCommands: ['STARTTLS'] });
-  const build = compile([FIXTURE]);
+  const build = compile([FIXTURE, 'test/support/loaded-files.ts']);
   const { stdout } = await promisify(execFile)(process.execPath, [build.path(FIXTURE), url]).finally(build.remove);
   expect(stdout.match(/^\{"stage.*$/gm).map((line) => JSON.parse(line))).toEqual([
     { stage: 'boot', loaded: [], sockets: [] },

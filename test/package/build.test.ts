@@ -6,7 +6,7 @@ import { tailwindTheme } from 'postern/accounts';
 import { compile } from '../support/compile.js';
 import { PACKAGE, ROOT } from '../support/package.js';
 
-const build = compile(['test/package/fixtures']);
+const build = compile(['test/package/fixtures', 'test/support/loaded-files.ts']);
 afterAll(build.remove);
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));

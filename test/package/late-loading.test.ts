@@ -8,7 +8,7 @@ import { afterAll, describe, expect, it } from '@jest/globals';
 import { compile } from '../support/compile.js';
 
 const FIXTURE = 'test/package/fixtures/all-services.ts';
-const build = compile(['test/package/fixtures']);
+const build = compile([FIXTURE, 'test/support/loaded-files.ts']);
 afterAll(build.remove);
 
 /** Every driver points at a server that counts connections and hangs up. */

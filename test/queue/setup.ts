@@ -5,7 +5,7 @@ import { DatabaseModule } from 'postern/database';
 import { bullmqQueue, databaseQueue, FailedJobs, FakeQueue, Job, Queue, QueueModule, QueueWorker } from 'postern/queue';
 import type { JobOptions, JobRun, QueueOptions } from 'postern/queue';
 import { boot, captureLogs, type Metadata } from '../support/app.js';
-import { createDatabase, REDIS_URL, uniqueName, type DatabaseKind } from '../support/services.js';
+import { createDatabase, REDIS_URL, removeRedisKeys, uniqueName, type DatabaseKind } from '../support/services.js';
 
 export type DriverKind = 'sync' | 'fake' | 'bullmq' | DatabaseKind;
 
@@ -49,21 +49,13 @@ export function recordingJob(options: JobOptions = {}, work?: (payload, run: Job
   return { type: TestJob, runs, failures, payloads: () => runs.map(({ payload }) => payload) };
 }
 
-async function removeKeys(prefix: string) {
-  const client = new (await import('ioredis')).Redis(REDIS_URL);
-  for await (const keys of client.scanStream({ match: `${prefix}*`, count: 1000 })) {
-    if (keys.length > 0) await client.del(keys);
-  }
-  client.disconnect();
-}
-
 /** An empty store for one driver, with a database beside it. Several applications can be started on it. */
 export async function createStore(kind: DriverKind) {
   const usesDatabase = kind === 'sqlite' || kind === 'postgres' || kind === 'mariadb';
   const database = await createDatabase(usesDatabase ? kind : 'sqlite');
   const prefix = `${uniqueName()}:`;
   afterTest(database.drop);
-  if (kind === 'bullmq') afterTest(() => removeKeys(prefix));
+  if (kind === 'bullmq') afterTest(() => removeRedisKeys(prefix));
 
   return {
     kind,

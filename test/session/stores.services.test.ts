@@ -1,7 +1,6 @@
 import { afterAll, describe, expect, it } from '@jest/globals';
-import { Redis } from 'ioredis';
 import { redisState } from 'postern/redis';
-import { REDIS_URL, uniqueName } from '../support/services.js';
+import { REDIS_URL, removeRedisKeys, uniqueName } from '../support/services.js';
 import { tcpProxy } from '../support/tcp-proxy.js';
 import { databaseContract } from './database.contract.js';
 import { serveWeb } from './fixtures.js';
@@ -13,11 +12,7 @@ databaseContract('mariadb');
 describe('on Redis', () => {
   const prefix = `${uniqueName()}:`;
   const setup = (url = REDIS_URL) => ({ session: { store: redisState({ url, prefix }) } });
-  afterAll(async () => {
-    const redis = new Redis(REDIS_URL);
-    for (const key of await redis.keys(`${prefix}*`)) await redis.del(key);
-    redis.disconnect();
-  });
+  afterAll(() => removeRedisKeys(prefix));
 
   storeContract(setup);
 

@@ -10,6 +10,16 @@ export function uniqueName() {
   return `postern_test_${randomBytes(6).toString('hex')}`;
 }
 
+export async function removeRedisKeys(prefix: string) {
+  const client = new (await import('ioredis')).Redis(REDIS_URL);
+  try {
+    for await (const keys of client.scanStream({ match: `${prefix}*`, count: 1000 }))
+      if (keys.length > 0) await client.del(keys);
+  } finally {
+    client.disconnect();
+  }
+}
+
 async function administer(type: 'postgres' | 'mariadb', sql: string) {
   if (type === 'postgres') {
     const client = new (await import('pg')).default.Client(POSTGRES_URL);
